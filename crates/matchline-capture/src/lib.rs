@@ -1,0 +1,1 @@
+//! Packet headers from pcap, pcapng, traces and interfaces for matchline.

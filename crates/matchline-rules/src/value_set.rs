@@ -1,0 +1,194 @@
+//! Sets of values of one field.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+/// The values that agree with `value` in the bits of `care`: a Cisco wildcard mask, or TCP flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Wildcard {
+    value: u128,
+    care: u128,
+}
+
+impl Wildcard {
+    /// The required bits; the others are 0.
+    #[inline]
+    pub fn value(self) -> u128 {
+        self.value
+    }
+
+    /// Which bits are tested.
+    #[inline]
+    pub fn care(self) -> u128 {
+        self.care
+    }
+
+    /// Whether `value` has the required bits.
+    #[inline]
+    pub fn contains(self, value: u128) -> bool {
+        value & self.care == self.value
+    }
+}
+
+/// A set of values of one field: a union of ranges and of [`Wildcard`]s that are not ranges.
+///
+/// Ranges are kept sorted and merged, so two spellings of the same ranges compare equal. Cloning
+/// and hashing take constant time, since thousands of rules may share one list of addresses.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ValueSet(Repr);
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Repr {
+    /// Nearly every set in a large IPv4 rule file, so it takes no allocation.
+    Range(u32, u32),
+    Shared(Arc<Parts>),
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Parts {
+    ranges: Box<[(u128, u128)]>,
+    wildcards: Box<[Wildcard]>,
+    hash: u64,
+}
+
+impl Hash for Parts {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl ValueSet {
+    /// The values from `first` to `last`, both included; empty if `last` is lower.
+    #[inline]
+    pub fn range(first: u128, last: u128) -> Self {
+        match (u32::try_from(first), u32::try_from(last)) {
+            (Ok(first), Ok(last)) if first <= last => Self(Repr::Range(first, last)),
+            _ => Self::from_parts(vec![(first, last)], Vec::new()),
+        }
+    }
+
+    /// One value.
+    #[inline]
+    pub fn single(value: u128) -> Self {
+        Self::range(value, value)
+    }
+
+    /// The values of a `bits`-wide field that agree with `value` in the bits of `care`.
+    pub fn masked(value: u128, care: u128, bits: u32) -> Self {
+        let all = u128::MAX.checked_shr(128 - bits.min(128)).unwrap_or(0);
+        let (value, care, free) = (value & care & all, care & all, !care & all);
+        if free & free.wrapping_add(1) == 0 {
+            Self::range(value, value | free)
+        } else {
+            Self::from_parts(Vec::new(), vec![Wildcard { value, care }])
+        }
+    }
+
+    /// The values that are in any of `sets`.
+    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
+        let (mut ranges, mut wildcards) = (Vec::new(), Vec::new());
+        for set in sets {
+            ranges.extend(set.ranges().map(RangeInclusive::into_inner));
+            wildcards.extend_from_slice(set.wildcards());
+        }
+        Self::from_parts(ranges, wildcards)
+    }
+
+    fn from_parts(mut ranges: Vec<(u128, u128)>, mut wildcards: Vec<Wildcard>) -> Self {
+        ranges.retain(|(first, last)| first <= last);
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, kept| {
+            let touches = next.0 <= kept.1.saturating_add(1);
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
+        wildcards.sort_unstable();
+        wildcards.dedup();
+        if let ([(first, last)], []) = (&*ranges, &*wildcards)
+            && let Ok(last) = u32::try_from(*last)
+        {
+            return Self(Repr::Range(*first as u32, last));
+        }
+        let hash = foldhash::quality::FixedState::default().hash_one((&ranges, &wildcards));
+        let (ranges, wildcards) = (ranges.into(), wildcards.into());
+        Self(Repr::Shared(Arc::new(Parts { ranges, wildcards, hash })))
+    }
+
+    /// The ranges, in rising order. No two touch.
+    #[inline]
+    pub fn ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u128>> + Clone + '_ {
+        let (inline, shared) = match &self.0 {
+            Repr::Range(first, last) => (Some((u128::from(*first), u128::from(*last))), &[][..]),
+            Repr::Shared(parts) => (None, &*parts.ranges),
+        };
+        inline.into_iter().chain(shared.iter().copied()).map(|(first, last)| first..=last)
+    }
+
+    /// The wildcards, which may overlap each other and the ranges.
+    #[inline]
+    pub fn wildcards(&self) -> &[Wildcard] {
+        match &self.0 {
+            Repr::Range(..) => &[],
+            Repr::Shared(parts) => &parts.wildcards,
+        }
+    }
+
+    /// The first and last value, if the set is one range.
+    #[inline]
+    pub fn as_range(&self) -> Option<(u128, u128)> {
+        match &self.0 {
+            Repr::Range(first, last) => Some(((*first).into(), (*last).into())),
+            Repr::Shared(parts) => match (&*parts.ranges, &*parts.wildcards) {
+                (&[range], []) => Some(range),
+                _ => None,
+            },
+        }
+    }
+
+    /// Whether `value` is in the set.
+    #[inline]
+    pub fn contains(&self, value: u128) -> bool {
+        match &self.0 {
+            Repr::Range(first, last) => (u128::from(*first)..=u128::from(*last)).contains(&value),
+            Repr::Shared(parts) => {
+                let at = parts.ranges.partition_point(|&(_, last)| last < value);
+                parts.ranges.get(at).is_some_and(|&(first, _)| first <= value)
+                    || parts.wildcards.iter().any(|wildcard| wildcard.contains(value))
+            }
+        }
+    }
+
+    /// Whether the set has no values.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.ranges().next().is_none() && self.wildcards().is_empty()
+    }
+
+    /// The part of the set that a field whose highest value is `max` can hold.
+    pub(crate) fn up_to(self, max: u128) -> Self {
+        if self.wildcards().is_empty() && self.ranges().next_back().is_none_or(|r| *r.end() <= max)
+        {
+            return self;
+        }
+        let bits = 128 - max.leading_zeros();
+        let ranges = self.ranges().map(|range| Self::range(*range.start(), max.min(*range.end())));
+        let wildcards = self.wildcards().iter().filter(|wildcard| wildcard.value <= max);
+        let wildcards = wildcards.map(|wildcard| Self::masked(wildcard.value, wildcard.care, bits));
+        Self::union(&ranges.chain(wildcards).collect::<Vec<_>>())
+    }
+
+    /// Those of `values` that are in the set.
+    pub(crate) fn among(&self, values: &[u8]) -> Self {
+        let values = values.iter().map(|&value| u128::from(value));
+        values.filter(|&value| self.contains(value)).map(|value| value..=value).collect()
+    }
+}
+
+impl FromIterator<RangeInclusive<u128>> for ValueSet {
+    fn from_iter<I: IntoIterator<Item = RangeInclusive<u128>>>(ranges: I) -> Self {
+        Self::from_parts(ranges.into_iter().map(RangeInclusive::into_inner).collect(), Vec::new())
+    }
+}

@@ -1,0 +1,1 @@
+//! Delay and energy of match lines.

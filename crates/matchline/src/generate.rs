@@ -1,0 +1,1 @@
+//! Seeded rule sets and traffic.

@@ -1,0 +1,9 @@
+//! The `bench` command.
+
+/// bench
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("not built yet")
+}
