@@ -1,5 +1,7 @@
 //! What a packet must meet to match a rule.
 
+mod text;
+
 use smallvec::SmallVec;
 
 use crate::{Family, Header, Term};
@@ -37,8 +39,10 @@ impl Condition {
 }
 
 impl From<Term> for Condition {
+    #[inline]
     fn from(term: Term) -> Self {
-        Self::any_of([term])
+        term.canonical()
+            .map_or_else(Self::default, |term| Self { terms: SmallVec::from_buf([term]) })
     }
 }
 

@@ -1,5 +1,7 @@
 //! The fields of one packet that rules can test.
 
+mod text;
+
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use crate::{Family, Field, Fragment};
@@ -18,12 +20,17 @@ const HAS_VLAN: u8 = 8;
 /// A header is always one that a packet could have: the `with_` methods leave out a field that
 /// its protocol or its being a later fragment rules out.
 ///
+/// As text, and in serde, it is a protocol, two addresses with or without ports, and then any of
+/// `tcp_flags=syn,ack` (or `none`), `icmp_type=8`, `icmp_code=0`, `dscp=46`, `vlan=7` and
+/// `fragment=first`.
+///
 /// ```
 /// use matchline_rules::Header;
 ///
 /// let ssh = Header::v4([10, 0, 0, 1], [10, 0, 0, 2], 6).with_ports(4000, 22);
 /// assert_eq!(ssh.dst_port(), Some(22));
 /// assert_eq!(ssh.vlan(), None);
+/// assert_eq!("tcp 10.0.0.1:4000 > 10.0.0.2:22".parse(), Ok(ssh));
 /// ```
 // An absent field holds 0, so that derived equality is right and keys are built without branches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -48,6 +48,12 @@ impl fmt::Display for RuleId {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule {
     condition: Condition,
+    /// Boxed, since the largest sets have none of it.
+    details: Option<Box<Details>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Details {
     name: Option<Box<str>>,
     action: Option<Arc<str>>,
     sid: Option<u64>,
@@ -56,26 +62,23 @@ pub struct Rule {
 
 impl Rule {
     /// A rule with no name and no action.
+    #[inline]
     pub fn new(condition: impl Into<Condition>) -> Self {
-        Self {
-            condition: condition.into(),
-            name: None,
-            action: None,
-            sid: None,
-            is_candidate: false,
-        }
+        Self { condition: condition.into(), details: None }
     }
 
     /// Names the rule.
     #[must_use]
-    pub fn with_name(self, name: impl Into<Box<str>>) -> Self {
-        Self { name: Some(name.into()), ..self }
+    pub fn with_name(mut self, name: impl Into<Box<str>>) -> Self {
+        self.details.get_or_insert_default().name = Some(name.into());
+        self
     }
 
     /// Gives the rule an action, which is free text.
     #[must_use]
-    pub fn with_action(self, action: impl Into<Arc<str>>) -> Self {
-        Self { action: Some(action.into()), ..self }
+    pub fn with_action(mut self, action: impl Into<Arc<str>>) -> Self {
+        self.details.get_or_insert_default().action = Some(action.into());
+        self
     }
 
     /// What a packet must meet.
@@ -86,22 +89,22 @@ impl Rule {
 
     /// The rule's name, as its author wrote it.
     pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
+        self.details.as_ref()?.name.as_deref()
     }
 
     /// The rule's action.
     pub fn action(&self) -> Option<&str> {
-        self.action.as_deref()
+        self.details.as_ref()?.action.as_deref()
     }
 
     /// The `sid` of an intrusion-detection rule.
     pub fn sid(&self) -> Option<u64> {
-        self.sid
+        self.details.as_ref()?.sid
     }
 
     /// Whether this is an intrusion-detection rule: a match makes the packet a candidate for
     /// inspection, and gives no verdict.
     pub fn is_candidate(&self) -> bool {
-        self.is_candidate
+        self.details.as_ref().is_some_and(|details| details.is_candidate)
     }
 }

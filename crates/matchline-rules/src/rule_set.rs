@@ -1,14 +1,24 @@
 //! Rules in priority order.
 
+use std::borrow::Cow;
 use std::ops::Index;
+use std::sync::Arc;
 
-use crate::{Header, Rule, RuleId};
+use crate::{Diagnostic, Format, Header, Location, Rule, RuleId};
 
 /// Rules in priority order.
+///
+/// Get one from a [`Loader`](crate::Loader), by parsing a string, or by collecting [`Rule`]s.
 #[derive(Clone, Debug, Default)]
 pub struct RuleSet {
-    rules: Vec<Rule>,
-    default_verdict: Option<&'static str>,
+    pub(crate) rules: Vec<Rule>,
+    /// The line of each rule, if they were loaded.
+    pub(crate) lines: Vec<u32>,
+    /// The index of each file's first rule, and the file's name.
+    pub(crate) files: Vec<(usize, Arc<str>)>,
+    pub(crate) formats: Vec<Format>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) skipped: usize,
 }
 
 impl RuleSet {
@@ -43,8 +53,44 @@ impl RuleSet {
     pub fn verdict(&self, first: Option<RuleId>) -> Option<&str> {
         match first {
             Some(id) => self.get(id).filter(|rule| !rule.is_candidate())?.action(),
-            None => self.default_verdict,
+            None => self.formats.contains(&Format::Cisco).then_some("deny"),
         }
+    }
+
+    /// What to call a rule: its name, or else its condition in a few words.
+    ///
+    /// A name is its author's text, and may hold any character.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such rule.
+    pub fn label(&self, id: RuleId) -> Cow<'_, str> {
+        let rule = &self[id];
+        rule.name().map_or_else(|| rule.condition().to_string().into(), Cow::Borrowed)
+    }
+
+    /// Where a rule begins, unless it was made in code.
+    pub fn location(&self, id: RuleId) -> Option<Location> {
+        let line = *self.lines.get(id.index())?;
+        let begun = self.files.partition_point(|&(first, _)| first <= id.index());
+        let (_, file) = self.files[..begun].last()?;
+        Some(Location { file: file.clone(), line })
+    }
+
+    /// The languages that the rules were in, each once, in the order met.
+    pub fn formats(&self) -> &[Format] {
+        &self.formats
+    }
+
+    /// What a user should know about the load: rules that were skipped or can never match, and
+    /// stock variables. After ten of a kind, one more counts the rest.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// How many bad rules were skipped. Each has kept its number, and never matches.
+    pub fn skipped(&self) -> usize {
+        self.skipped
     }
 }
 

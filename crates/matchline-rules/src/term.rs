@@ -88,17 +88,26 @@ impl Term {
         let count = if self.rare.is_some() { Field::ALL.len() } else { COMMON };
         for &field in &Field::ALL[..count] {
             let slot = self.slot(field);
-            let Some(set) = slot.take() else { continue };
-            let set = set.up_to(field.max(family));
+            let Some(set) = slot else { continue };
+            let max = field.max(family);
+            if set.as_range().is_none_or(|(_, last)| last > max) {
+                *set = set.clone().up_to(max);
+                if set.is_empty() {
+                    return None;
+                }
+            }
             // All values of flags, ICMP fields or a tag still require the packet to have them.
-            let vacuous = set.ranges().next() == Some(0..=field.max(family))
-                && (!field.is_optional() || matches!(field, Field::SrcPort | Field::DstPort));
-            *slot = (!vacuous).then_some(set);
+            if set.as_range() == Some((0, max))
+                && (!field.is_optional() || matches!(field, Field::SrcPort | Field::DstPort))
+            {
+                *slot = None;
+            }
         }
-        if self.rare.is_some() {
-            self.apply_implications();
-            self.rare.take_if(|rare| rare.iter().all(Option::is_none));
+        if self.rare.is_none() {
+            return Some(self);
         }
+        self.apply_implications();
+        self.rare.take_if(|rare| rare.iter().all(Option::is_none));
         let possible = self.tests().all(|(_, set)| !set.is_empty());
         possible.then_some(self)
     }

@@ -167,6 +167,35 @@ impl ValueSet {
         self.ranges().next().is_none() && self.wildcards().is_empty()
     }
 
+    /// How many ranges and wildcards the set is made of.
+    pub(crate) fn size(&self) -> usize {
+        match &self.0 {
+            Repr::Range(..) => 1,
+            Repr::Shared(parts) => parts.ranges.len() + parts.wildcards.len(),
+        }
+    }
+
+    /// The values that are not in `other`. Neither set may have wildcards.
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        debug_assert!(self.wildcards().is_empty() && other.wildcards().is_empty());
+        let mut holes = other.ranges().map(RangeInclusive::into_inner).peekable();
+        let mut kept = Vec::new();
+        for (first, last) in self.ranges().map(RangeInclusive::into_inner) {
+            let mut next = Some(first);
+            while let Some(from) = next.filter(|&from| from <= last) {
+                while holes.next_if(|&(_, end)| end < from).is_some() {}
+                let hole = holes.peek().filter(|&&(start, _)| start <= last);
+                match hole {
+                    Some(&(start, _)) if start <= from => {}
+                    Some(&(start, _)) => kept.push((from, start - 1)),
+                    None => kept.push((from, last)),
+                }
+                next = hole.and_then(|&(_, end)| end.checked_add(1));
+            }
+        }
+        Self::from_parts(kept, Vec::new())
+    }
+
     /// The part of the set that a field whose highest value is `max` can hold.
     pub(crate) fn up_to(self, max: u128) -> Self {
         if self.wildcards().is_empty() && self.ranges().next_back().is_none_or(|r| *r.end() <= max)
