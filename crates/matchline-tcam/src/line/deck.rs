@@ -1,0 +1,164 @@
+//! A transistor-level SPICE deck of one match line.
+
+use std::fmt;
+
+use super::physics::PRECHARGED;
+use super::{Card, Line, Mismatches};
+
+/// Rise and fall time of the clocks and search lines, in ps.
+const EDGE_PS: f64 = 50.0;
+
+impl Line {
+    /// An ngspice deck that searches this line twice with the same key.
+    ///
+    /// `ngspice -b` prints `delay`, `precharge` and `energy` for the second search, in seconds and
+    /// joules, and the parts of the energy: `e_supply`, `e_search` and `e_clock`. `delay` and
+    /// `precharge` are those of the mismatching segment, and are absent if there is none.
+    pub fn spice_deck(&self, card: &Card, mismatches: Mismatches) -> String {
+        let (in_first, in_second) = self.place(mismatches);
+        let first = Segment { name: 'a', cells: self.first, mismatches: in_first };
+        let second = Segment { name: 'b', cells: self.second, mismatches: in_second };
+        let segments = [first, second].into_iter().filter(|segment| segment.cells > 0).collect();
+        Deck { line: self, card, segments }.to_string()
+    }
+}
+
+struct Deck<'a> {
+    line: &'a Line,
+    card: &'a Card,
+    segments: Vec<Segment>,
+}
+
+struct Segment {
+    /// Starts the names of its nodes. Node `a0` is at the sense amplifier, `a1` at the first cell.
+    name: char,
+    cells: u32,
+    mismatches: u32,
+}
+
+impl fmt::Display for Deck<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.preamble(f)?;
+        for (index, segment) in self.segments.iter().enumerate() {
+            self.segment(f, index, segment)?;
+        }
+        self.measurements(f)
+    }
+}
+
+impl Deck<'_> {
+    /// The time allowed for each precharge and each evaluation: long enough for a full swing, even
+    /// with transistors some times weaker than the technology says.
+    fn step_ps(&self) -> f64 {
+        let (values, cells) = (&self.line.values, self.line.cells().into());
+        (8.0 * values.discharge_ps(cells, 1.0).max(values.precharge_ps(cells))).max(1e3).ceil()
+    }
+
+    fn preamble(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values = &self.line.values;
+        let Card { path, nmos, pmos } = self.card;
+        write!(
+            f,
+            "\
+* One TCAM match line of {cells} cells, written by matchline. Run it with ngspice -b.
+.include \"{path}\"
+.param supply={supply} sense={sense} len={length}n
+.param rwire={ohms:.6} cwire={wire:.6}f
+.param step={step}p edge={EDGE_PS}p period={{{steps}*step}}
+vsupply vdd 0 {{supply}}
+vstored one 0 {{supply}}
+
+* Widths are in gate lengths. Each drain and source shares its diffusion with a neighbour.
+.subckt nch d g s n=1
+m d g s 0 {nmos} l={{len}} w={{n*len}} ad={{1.5*n*len*len}} as={{1.5*n*len*len}} pd={{3*len}} ps={{3*len}}
+.ends
+.subckt pch d g s n=1
+m d g s s {pmos} l={{len}} w={{n*len}} ad={{1.5*n*len*len}} as={{1.5*n*len*len}} pd={{3*len}} ps={{3*len}}
+.ends
+
+* A cell's two pull-down pairs and its wires. The key raises sl and leaves the other search line
+* low. The stored bits d and db are ideal sources: the cell mismatches if d is high.
+.subckt cell near far sl d db
+rline near far {{rwire+1u}}
+cline far 0 {{cwire}}
+csearch sl 0 {{cwire}}
+x1 far d m1 nch n=4
+x2 m1 sl 0 nch n=4
+x3 far db m2 nch n=4
+x4 m2 0 0 nch n=4
+.ends
+",
+            cells = self.line.cells(),
+            supply = values.supply_v,
+            sense = values.sense_threshold_v,
+            length = values.gate_length_nm,
+            ohms = values.wire_ohms(),
+            wire = values.wire_ff(),
+            step = self.step_ps(),
+            steps = 2 * self.segments.len(),
+        )
+    }
+
+    fn segment(&self, f: &mut fmt::Formatter<'_>, index: usize, segment: &Segment) -> fmt::Result {
+        let &Segment { name: s, cells, mismatches } = segment;
+        let start = 2 * index;
+        // A pulse ends a few edges early, so that precharge and discharge never overlap.
+        let shape = "{edge} {edge} {step-4*edge} {period}";
+        writeln!(f, "\n* Segment {s}: {cells} cells, of which the last {mismatches} mismatch.")?;
+        if index == 0 {
+            writeln!(f, "vclock{s} pre{s} 0 pulse({{supply}} 0 {{edge}} {shape})")?;
+        } else {
+            writeln!(f, "* A NAND gate lets it precharge only if segment a is still high.")?;
+            writeln!(f, "vclock{s} go 0 pulse(0 {{supply}} {{{start}*step+edge}} {shape})")?;
+            writeln!(f, "xnand1 pre{s} go vdd pch n=4\nxnand2 pre{s} a0 vdd pch n=4")?;
+            writeln!(f, "xnand3 pre{s} go nand nch n=4\nxnand4 nand a0 0 nch n=4")?;
+        }
+        // The first segment's search lines stay high until the second is done, to hold it down.
+        let (rise, high) = (start + 1, 2 * self.segments.len() - start - 1);
+        writeln!(
+            f,
+            "vsearch{s} sl{s} 0 pulse(0 {{supply}} {{{rise}*step}} {{edge}} {{edge}} \
+             {{{high}*step-3*edge}} {{period}})"
+        )?;
+        writeln!(f, "xprecharge{s} {s}0 pre{s} vdd pch n=40")?;
+        writeln!(f, "xsensep{s} miss{s} {s}0 vdd pch n=4\nxsensen{s} miss{s} {s}0 0 nch n=1.5")?;
+        for cell in 1..=cells {
+            let stored = if cell > cells - mismatches { "one 0" } else { "0 one" };
+            writeln!(f, "x{s}{cell} {s}{} {s}{cell} sl{s} {stored} cell", cell - 1)?;
+        }
+        Ok(())
+    }
+
+    fn measurements(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\n.tran {{step/100}} {{2*period}}")?;
+        if let Some(Segment { name: s, cells, .. }) =
+            self.segments.iter().find(|s| s.mismatches > 0)
+        {
+            writeln!(
+                f,
+                ".meas tran delay trig v(sl{s}) val={{supply/2}} rise=1 td={{period}} \
+                 targ v({s}0) val={{sense}} fall=1 td={{period}}\n\
+                 .meas tran precharge trig v(pre{s}) val={{supply/2}} fall=1 td={{period}} \
+                 targ v({s}{cells}) val={{{PRECHARGED}*supply}} rise=1 td={{period}}"
+            )?;
+        }
+        writeln!(
+            f,
+            "* A driver takes from the supply all the charge that it gives to a rising wire."
+        )?;
+        let driven = |source: &str| {
+            let currents = self.segments.iter().map(|s| format!("max(-i({source}{}),0)", s.name));
+            currents.collect::<Vec<_>>().join("+")
+        };
+        let parts = [
+            ("supply", "-i(vsupply)".to_owned()),
+            ("search", driven("vsearch")),
+            ("clock", driven("vclock")),
+        ];
+        for (part, current) in parts {
+            writeln!(f, "b{part} p_{part} 0 v={{supply}}*({current})")?;
+            writeln!(f, ".meas tran e_{part} integ v(p_{part}) from={{period}} to={{2*period}}")?;
+        }
+        writeln!(f, ".meas tran energy param='e_supply+e_search+e_clock'\n.end")
+    }
+}
