@@ -29,12 +29,8 @@ impl Collector {
         format: Format,
         count: usize,
     ) -> Result<(), Diagnostic> {
-        let total = self.set.len() + count;
-        if total > limits::RULES {
-            return Err(Diagnostic::new(format!(
-                "{} brings the number of rules to {total}, past the limit of 2 million rules",
-                source.name
-            )));
+        if self.set.len() + count > limits::RULES {
+            return Err(limits::too_many_rules(&source.name));
         }
         self.set.files.push((self.set.len(), source.name.clone()));
         self.set.rules.reserve(count);

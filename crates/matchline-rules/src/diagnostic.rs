@@ -149,6 +149,9 @@ impl fmt::Display for Diagnostic {
                 .annotation(AnnotationKind::Primary.span(excerpt.marked.clone()));
             group = group.element(snippet);
         }
+        if let Some(note) = &self.0.complaint.note {
+            group = group.element(Level::NOTE.message(printable(note)));
+        }
         if let Some(help) = self.help() {
             group = group.element(Level::HELP.message(printable(help)));
         }

@@ -17,6 +17,8 @@ pub(crate) struct Fault<'a> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Complaint {
     pub(crate) message: String,
+    /// Where the cause is, if not at the mark.
+    pub(crate) note: Option<String>,
     pub(crate) help: Option<String>,
     /// The cause lies outside the rule, so thousands of rules may fail alike and one is shown.
     pub(crate) is_shared: bool,
@@ -40,6 +42,11 @@ impl<'a> Fault<'a> {
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.complaint.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn shared(mut self) -> Self {
+        self.complaint.is_shared = true;
         self
     }
 

@@ -1,5 +1,7 @@
 //! The header fields that a rule can test.
 
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
 use serde::{Deserialize, Serialize};
 
 /// An IP version.
@@ -15,6 +17,23 @@ pub enum Family {
 impl Family {
     /// Both families.
     pub const ALL: [Self; 2] = [Self::V4, Self::V6];
+
+    /// The family and the bits of `address`.
+    pub(crate) fn split(address: IpAddr) -> (Self, u128) {
+        match address {
+            IpAddr::V4(address) => (Self::V4, address.to_bits().into()),
+            IpAddr::V6(address) => (Self::V6, address.to_bits()),
+        }
+    }
+
+    /// The address of this family with these bits.
+    #[inline]
+    pub(crate) fn address(self, bits: u128) -> IpAddr {
+        match self {
+            Self::V4 => Ipv4Addr::from_bits(bits as u32).into(),
+            Self::V6 => Ipv6Addr::from_bits(bits).into(),
+        }
+    }
 }
 
 /// Which part of its datagram a packet is. The discriminant is the value of [`Field::Fragment`].

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::fault::Fault;
 use crate::source::Source;
-use crate::{Diagnostic, ParseError, classbench};
+use crate::{Diagnostic, ParseError, classbench, native};
 
 /// A rule language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -44,6 +44,7 @@ impl Format {
     fn claims(self, line: &str) -> bool {
         match self {
             Self::ClassBench => classbench::claims(line),
+            Self::Native => native::claims(line),
             _ => false,
         }
     }

@@ -8,6 +8,7 @@ use crate::{Family, Field, Fragment};
 
 pub(crate) const ICMP: u8 = 1;
 pub(crate) const TCP: u8 = 6;
+pub(crate) const UDP: u8 = 17;
 pub(crate) const ICMPV6: u8 = 58;
 
 const HAS_PORTS: u8 = 1;
@@ -159,13 +160,13 @@ impl Header {
     /// The source address.
     #[inline]
     pub fn src(&self) -> IpAddr {
-        self.address(self.src)
+        self.family.address(self.src)
     }
 
     /// The destination address.
     #[inline]
     pub fn dst(&self) -> IpAddr {
-        self.address(self.dst)
+        self.family.address(self.dst)
     }
 
     /// The IP protocol; for IPv6, the one after the extension headers.
@@ -243,13 +244,5 @@ impl Header {
     #[inline]
     fn if_present<T>(&self, bit: u8, value: T) -> Option<T> {
         (self.present & bit != 0).then_some(value)
-    }
-
-    #[inline]
-    fn address(&self, bits: u128) -> IpAddr {
-        match self.family {
-            Family::V4 => Ipv4Addr::from_bits(bits as u32).into(),
-            Family::V6 => Ipv6Addr::from_bits(bits).into(),
-        }
     }
 }

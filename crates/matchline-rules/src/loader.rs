@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::collector::Collector;
 use crate::source::Source;
-use crate::{Diagnostic, Format, LoadError, RuleSet, classbench, decode};
+use crate::{Diagnostic, Format, LoadError, RuleSet, classbench, decode, native};
 
 /// Says where rules are and how to read them. It can load them any number of times.
 ///
@@ -121,10 +121,12 @@ impl Loader {
     }
 
     fn collect(&self, collector: &mut Collector) -> Result<(), Diagnostic> {
+        let mut native = native::Parser::default();
         let mut parse = |source: Source| {
             let format = self.format.map_or_else(|| Format::of(&source), |given| Ok(Some(given)));
             match format? {
                 Some(Format::ClassBench) => classbench::parse(&source, collector),
+                Some(Format::Native) => native.parse(&source, collector),
                 Some(format) => Err(Diagnostic::new(format!("{format} rules cannot be read yet"))),
                 None => Ok(()),
             }

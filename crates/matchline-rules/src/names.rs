@@ -1,5 +1,7 @@
 //! The names of protocols, TCP flags and other field values, which all languages share.
 
+use crate::Field;
+
 /// Names with their numbers. Where several have one number, the first is the one written.
 pub(crate) struct Names(pub(crate) &'static [(&'static str, u16)]);
 
@@ -30,8 +32,15 @@ pub(crate) fn number(word: &str) -> Option<u128> {
     u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+')).map(u128::from)
 }
 
-/// For a field whose values have no names.
-pub(crate) const NONE: Names = Names(&[]);
+/// The names of whole values of `field`.
+pub(crate) fn of(field: Field) -> &'static Names {
+    match field {
+        Field::Proto => &PROTOCOLS,
+        Field::Dscp => &DSCP,
+        Field::Fragment => &FRAGMENTS,
+        _ => &Names(&[]),
+    }
+}
 
 /// IANA's protocol numbers.
 #[rustfmt::skip]
@@ -59,4 +68,4 @@ pub(crate) const DSCP: Names = Names(&[
 ]);
 
 /// The values of [`Fragment`](crate::Fragment).
-pub(crate) const FRAGMENTS: Names = Names(&[("none", 0), ("first", 1), ("later", 2)]);
+const FRAGMENTS: Names = Names(&[("none", 0), ("first", 1), ("later", 2)]);

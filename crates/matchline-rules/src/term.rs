@@ -76,6 +76,17 @@ impl Term {
         }
     }
 
+    /// As [`with`](Self::with), in place, for a field that is not an address.
+    pub(crate) fn set(&mut self, field: Field, values: ValueSet) {
+        *self.slot(field) = Some(values);
+    }
+
+    /// The same tests for `family` alone, unless the term is for the other one.
+    pub(crate) fn in_family(&self, family: Family) -> Option<Self> {
+        let fits = self.family.is_none_or(|own| own == family);
+        fits.then(|| Self { family: Some(family), ..self.clone() })
+    }
+
     /// The same tests for both families, if none of them is on an address.
     pub(crate) fn for_both_families(&self) -> Option<Self> {
         let anywhere = self.get(Field::Src).is_none() && self.get(Field::Dst).is_none();

@@ -1,5 +1,6 @@
 //! Sets of values of one field.
 
+use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -45,11 +46,27 @@ enum Repr {
     Shared(Arc<Parts>),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq)]
 struct Parts {
     ranges: Box<[(u128, u128)]>,
     wildcards: Box<[Wildcard]>,
     hash: u64,
+}
+
+impl Ord for Parts {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // The terms of one rule often hold the very same long list.
+        if std::ptr::eq(self, other) {
+            return Ordering::Equal;
+        }
+        (&self.ranges, &self.wildcards).cmp(&(&other.ranges, &other.wildcards))
+    }
+}
+
+impl PartialOrd for Parts {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Hash for Parts {
@@ -66,6 +83,11 @@ impl ValueSet {
             (Ok(first), Ok(last)) if first <= last => Self(Repr::Range(first, last)),
             _ => Self::from_parts(vec![(first, last)], Vec::new()),
         }
+    }
+
+    /// No values.
+    pub(crate) fn empty() -> Self {
+        Self::from_parts(Vec::new(), Vec::new())
     }
 
     /// One value.

@@ -1,7 +1,6 @@
 //! Conditions in a few words, for people: `tcp 10.0.0.0/8 > any:22`. This is not parsed back.
 
 use std::fmt;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use crate::{Condition, Family, Field, Term, ValueSet, Wildcard, names};
 
@@ -97,7 +96,7 @@ fn wildcard_text(wildcard: Wildcard, field: Field, family: Family) -> String {
     let (value, care) = (wildcard.value(), wildcard.care());
     match field {
         Field::TcpFlags => flags_text(value, care),
-        Field::Src | Field::Dst => format!("{}/{}", address(value, family), address(care, family)),
+        Field::Src | Field::Dst => format!("{}/{}", family.address(value), family.address(care)),
         _ => format!("{value:#x}/{care:#x}"),
     }
 }
@@ -111,19 +110,8 @@ fn flags_text(value: u128, care: u128) -> String {
 }
 
 fn value_text(value: u128, field: Field, family: Family) -> String {
-    let names = match field {
-        Field::Src | Field::Dst => return address(value, family).to_string(),
-        Field::Proto => &names::PROTOCOLS,
-        Field::Dscp => &names::DSCP,
-        Field::Fragment => &names::FRAGMENTS,
-        _ => &names::NONE,
-    };
-    names.name(value).map_or_else(|| value.to_string(), String::from)
-}
-
-fn address(bits: u128, family: Family) -> IpAddr {
-    match family {
-        Family::V4 => Ipv4Addr::from_bits(bits as u32).into(),
-        Family::V6 => Ipv6Addr::from_bits(bits).into(),
+    match field {
+        Field::Src | Field::Dst => family.address(value).to_string(),
+        _ => names::of(field).name(value).map_or_else(|| value.to_string(), String::from),
     }
 }

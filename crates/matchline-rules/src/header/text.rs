@@ -7,20 +7,13 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::fault::{Fault, Parsed, Quoted};
-use crate::names::{self, Names};
-use crate::{Family, Field, Fragment, Header, ParseError};
+use crate::{Family, Field, Fragment, Header, ParseError, names};
 
 const EXAMPLE: &str = "write a header as in `tcp 10.0.0.1:4000 > 10.0.0.2:22`";
 
-/// The fields that follow the addresses as `key=value`, with the names of their values.
-const KEYS: [(Field, &Names); 6] = [
-    (Field::TcpFlags, &names::NONE),
-    (Field::IcmpType, &names::NONE),
-    (Field::IcmpCode, &names::NONE),
-    (Field::Dscp, &names::DSCP),
-    (Field::Vlan, &names::NONE),
-    (Field::Fragment, &names::FRAGMENTS),
-];
+/// The fields that follow the addresses as `key=value`.
+const KEYS: [Field; 6] =
+    [Field::TcpFlags, Field::IcmpType, Field::IcmpCode, Field::Dscp, Field::Vlan, Field::Fragment];
 
 impl fmt::Display for Header {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -35,7 +28,7 @@ impl fmt::Display for Header {
                 None => write!(f, "{before}{address}")?,
             }
         }
-        for (field, _) in KEYS {
+        for field in KEYS {
             let Some(value) = self.get(field) else { continue };
             match (field, value) {
                 (Field::Dscp | Field::Fragment, 0) => {}
@@ -129,14 +122,13 @@ fn endpoint(word: &str) -> Parsed<'_, (IpAddr, Option<u16>)> {
 
 fn key_value(word: &str) -> Parsed<'_, (Field, u128)> {
     let (key, value) = word.split_once('=').unwrap_or((word, ""));
-    let Some(&(field, names)) = KEYS.iter().find(|(f, _)| f.name().eq_ignore_ascii_case(key))
-    else {
-        let keys = KEYS.map(|(field, _)| field.name());
+    let Some(field) = KEYS.into_iter().find(|field| field.name().eq_ignore_ascii_case(key)) else {
+        let keys = KEYS.map(Field::name);
         let fault = Fault::new(key, format!("unknown field {}", Quoted(key)));
         return Err(fault.help(format!("the fields are {}", keys.join(", "))).suggest(keys));
     };
     let max = field.max(Family::V4);
-    let number = match (field, names.value(value, max)) {
+    let number = match (field, names::of(field).value(value, max)) {
         (_, Some(number)) => number,
         (Field::TcpFlags, None) => tcp_flags(value)?,
         (Field::Fragment, None) => {

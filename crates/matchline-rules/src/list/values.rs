@@ -1,0 +1,61 @@
+//! The values of a list, with addresses kept apart by family.
+
+use crate::{Family, Field, Term, ValueSet};
+
+/// A set of addresses of both families. The values of any other field are kept as IPv4's are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Values([Option<ValueSet>; 2]);
+
+impl Values {
+    pub(crate) fn of(family: Family, set: ValueSet) -> Self {
+        let mut values = Self::default();
+        values.0[family as usize] = Some(set);
+        values
+    }
+
+    pub(crate) fn everything(field: Field) -> Self {
+        // The IPv6 range is allocated, so all share one.
+        static V6: std::sync::LazyLock<ValueSet> =
+            std::sync::LazyLock::new(|| ValueSet::range(0, u128::MAX));
+        let v6 = matches!(field, Field::Src | Field::Dst).then(|| V6.clone());
+        Self([Some(ValueSet::range(0, field.max(Family::V4))), v6])
+    }
+
+    pub(crate) fn union(all: &[Self]) -> Self {
+        Self([0, 1].map(|family| {
+            let sets = all.iter().filter_map(|values| values.0[family].as_ref());
+            match sets.clone().count() {
+                0 | 1 => sets.cloned().next(),
+                _ => Some(ValueSet::union(sets)),
+            }
+        }))
+    }
+
+    pub(crate) fn without(mut self, other: &Self) -> Self {
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            if let (Some(own), Some(other)) = (own, other) {
+                *own = own.without(other);
+            }
+        }
+        self
+    }
+
+    /// How many ranges there are beyond the first.
+    pub(crate) fn extra_ranges(&self) -> usize {
+        self.0.iter().flatten().map(ValueSet::size).sum::<usize>().saturating_sub(1)
+    }
+
+    /// The values of a field that is not an address.
+    pub(crate) fn into_numbers(self) -> ValueSet {
+        let [numbers, _] = self.0;
+        numbers.unwrap_or_else(ValueSet::empty)
+    }
+
+    /// `base` from `src` to `dst`, for each family that both have addresses of.
+    pub(crate) fn terms(base: &Term, src: &Self, dst: &Self) -> impl Iterator<Item = Term> {
+        Family::ALL.into_iter().filter_map(move |family| {
+            let (src, dst) = (src.0[family as usize].clone()?, dst.0[family as usize].clone()?);
+            Some(base.in_family(family)?.with(Field::Src, src).with(Field::Dst, dst))
+        })
+    }
+}

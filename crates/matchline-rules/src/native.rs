@@ -1,0 +1,251 @@
+//! The native format: TOML with `[sets]` and a `[[rule]]` table for each rule.
+
+mod builder;
+mod draft;
+mod tables;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub use builder::RuleBuilder;
+use draft::Draft;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::collector::Collector;
+use crate::fault::{Fault, Parsed, Quoted};
+use crate::list::{Lists, Origin};
+use crate::source::{Source, offset_in};
+use crate::{Diagnostic, Field, Format, Rule, limits};
+
+/// Whether `line` begins a table of rules or sets.
+pub(crate) fn claims(line: &str) -> bool {
+    let key = line.trim_start_matches(['[', ' ', '\t', '"', '\'']);
+    let (key, rest) = key.split_at(key.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(0));
+    let is_key = ["rule", "rules", "set", "sets"].iter().any(|own| own.eq_ignore_ascii_case(key));
+    is_key && rest.trim_start_matches([' ', '\t', '"', '\'']).starts_with([']', '=', '.'])
+}
+
+/// Reads native files. Each has sets of its own.
+pub(crate) struct Parser {
+    lists: Lists,
+    /// The last rule's action, which the next is likely to share.
+    action: Arc<str>,
+}
+
+impl Default for Parser {
+    fn default() -> Self {
+        Self { lists: Lists::new("Sets are defined under `[sets]`."), action: Arc::default() }
+    }
+}
+
+/// The text of one table, which the spans of its keys and values count from.
+#[derive(Clone, Copy)]
+struct Text<'a>(&'a str);
+
+type Key<'a> = Spanned<Cow<'a, str>>;
+type Value<'a> = Spanned<DeValue<'a>>;
+
+impl Parser {
+    pub(crate) fn parse(
+        &mut self,
+        source: &Source,
+        collector: &mut Collector,
+    ) -> Result<(), Diagnostic> {
+        self.lists.undefine_all();
+        // Sets may follow the rules that use them, so those wait until all else has been read.
+        let (mut rules, mut inline_rules) = (Vec::new(), Vec::new());
+        for table in tables::split(&source.text) {
+            let table = table.map_err(|fault| source.diagnose(fault))?;
+            if !table.is_rule {
+                let found = self.other_table(source, Text(table.text));
+                inline_rules.extend(found.map_err(|fault| source.diagnose(fault))?);
+            } else if rules.len() < limits::RULES {
+                rules.push(Text(table.text));
+            } else {
+                return Err(limits::too_many_rules(&source.name));
+            }
+        }
+        collector.begin(source, Format::Native, inline_rules.len() + rules.len())?;
+        for (text, value) in inline_rules {
+            collector.push(source, source.line_of(text.of(&value)), self.rule(text, &value));
+        }
+        for text in rules {
+            collector.push(source, source.line_of(text.0), self.rule_table(text));
+        }
+        Ok(())
+    }
+
+    /// Reads a table that is no `[[rule]]`, and returns the items of any `rule = [...]` in it.
+    fn other_table<'a>(
+        &mut self,
+        source: &Source,
+        text: Text<'a>,
+    ) -> Parsed<'a, Vec<(Text<'a>, Value<'a>)>> {
+        let mut rules = Vec::new();
+        for (key, value) in text.parse()? {
+            let at = text.of(&key);
+            match (key.get_ref().to_ascii_lowercase().as_str(), value.into_inner()) {
+                ("sets", DeValue::Table(sets)) => self.define_sets(source, text, &sets)?,
+                ("sets", _) => return Err(Fault::new(at, "sets go under `[sets]`")),
+                ("rule", DeValue::Array(items)) => {
+                    rules.extend(items.into_iter().map(|v| (text, v)))
+                }
+                ("rule", _) => {
+                    return Err(Fault::new(
+                        at,
+                        "a rule begins with `[[rule]]`, in double brackets",
+                    ));
+                }
+                _ => {
+                    let fault = Fault::new(at, format!("unknown key {}", Quoted(at)));
+                    let help = "a file holds `[sets]`, and a `[[rule]]` above each rule";
+                    return Err(fault.help(help).suggest(["rule", "sets"]));
+                }
+            }
+        }
+        Ok(rules)
+    }
+
+    fn define_sets<'a>(
+        &mut self,
+        source: &Source,
+        text: Text<'a>,
+        sets: &DeTable<'a>,
+    ) -> Parsed<'a, ()> {
+        for (key, value) in in_file_order(sets) {
+            let at = text.of(key);
+            if self.lists.definition(key.get_ref()).is_some() {
+                return Err(Fault::new(at, format!("the set {} is defined twice", Quoted(at))));
+            }
+            let list = List::of(text, value)?;
+            let origin = Origin::Line(source.location(source.line_of(at)));
+            self.lists.define(key.get_ref(), &list.text, origin);
+        }
+        Ok(())
+    }
+
+    fn rule_table<'a>(&mut self, text: Text<'a>) -> Parsed<'a, Rule> {
+        let document = text.parse()?;
+        let rule = document.values().find_map(|rules| rules.get_ref().as_array()?.first());
+        self.rule(text, rule.ok_or_else(|| Fault::expected("`[[rule]]`", text.0))?)
+    }
+
+    fn rule<'a>(&mut self, text: Text<'a>, rule: &Value<'a>) -> Parsed<'a, Rule> {
+        let Some(table) = rule.get_ref().as_table() else {
+            return Err(Fault::expected("a rule's table", text.of(rule)));
+        };
+        let keys = || Field::ALL.iter().map(|field| field.name()).chain(["name", "action"]);
+        let (mut draft, mut name, mut action, mut seen) = (Draft::default(), None, None, 0u32);
+        for (key, value) in in_file_order(table) {
+            let at = text.of(key);
+            let Some(index) = keys().position(|own| own.eq_ignore_ascii_case(key.get_ref())) else {
+                let fault = Fault::new(at, format!("unknown key {}", Quoted(key.get_ref())));
+                let help = format!("the keys are {}", keys().collect::<Vec<_>>().join(", "));
+                return Err(fault.help(help).suggest(keys()));
+            };
+            if seen & 1 << index != 0 {
+                return Err(Fault::new(at, format!("{} is given twice", Quoted(at))));
+            }
+            seen |= 1 << index;
+            if let Some(&field) = Field::ALL.get(index) {
+                let list = List::of(text, value)?;
+                let set = draft.set(&mut self.lists, field, &list.text);
+                set.map_err(|fault| Fault {
+                    at: list.locate(fault.at),
+                    complaint: fault.complaint,
+                })?;
+            } else {
+                let string = value.get_ref().as_str();
+                let string = string.ok_or_else(|| Fault::expected("a string", text.of(value)))?;
+                *if index == Field::ALL.len() { &mut name } else { &mut action } = Some(string);
+            }
+        }
+        let mut rule = Rule::new(draft.condition());
+        if let Some(name) = name {
+            rule = rule.with_name(name);
+        }
+        if let Some(action) = action {
+            if *self.action != *action {
+                self.action = action.into();
+            }
+            rule = rule.with_action(self.action.clone());
+        }
+        Ok(rule)
+    }
+}
+
+fn in_file_order<'t, 'a>(table: &'t DeTable<'a>) -> Vec<(&'t Key<'a>, &'t Value<'a>)> {
+    let mut entries: Vec<_> = table.iter().collect();
+    entries.sort_unstable_by_key(|(key, _)| key.span().start);
+    entries
+}
+
+impl<'a> Text<'a> {
+    fn parse(self) -> Parsed<'a, DeTable<'a>> {
+        DeTable::parse(self.0).map(Spanned::into_inner).map_err(|error| {
+            let at = error.span().and_then(|span| self.0.get(span));
+            Fault::new(at.unwrap_or(&self.0[..0]), error.message())
+        })
+    }
+
+    fn of<T>(self, spanned: &Spanned<T>) -> &'a str {
+        self.0.get(spanned.span()).unwrap_or(self.0)
+    }
+}
+
+/// A string, a number or an array, spelled as one list.
+#[derive(Default)]
+struct List<'a> {
+    text: String,
+    /// Where each TOML value begins in `text`, and that value in the file.
+    pieces: Vec<(usize, &'a str)>,
+}
+
+impl<'a> List<'a> {
+    fn of(text: Text<'a>, value: &Value<'a>) -> Parsed<'a, Self> {
+        let mut list = Self::default();
+        list.push(text, value, 0)?;
+        Ok(list)
+    }
+
+    fn push(&mut self, text: Text<'a>, value: &Value<'a>, depth: usize) -> Parsed<'a, ()> {
+        let at = text.of(value);
+        self.pieces.push((self.text.len(), at));
+        match value.get_ref() {
+            DeValue::String(string) if depth > 0 && string.trim().is_empty() => {
+                return Err(Fault::new(at, "this item is empty"));
+            }
+            DeValue::String(string) => self.text += string,
+            DeValue::Integer(integer) => {
+                match i64::from_str_radix(integer.as_str(), integer.radix()) {
+                    Ok(number @ 0..) => self.text += &number.to_string(),
+                    _ => return Err(Fault::new(at, format!("{} is out of range", Quoted(at)))),
+                }
+            }
+            DeValue::Array(items) if items.is_empty() => {
+                let help = "leave the key out to match everything";
+                return Err(Fault::new(at, "this list is empty").help(help));
+            }
+            DeValue::Array(items) => {
+                self.text += if depth > 0 { "[" } else { "" };
+                for (index, item) in items.iter().enumerate() {
+                    self.text += if index > 0 { draft::ITEM_BREAK } else { "" };
+                    self.push(text, item, depth + 1)?;
+                }
+                self.text += if depth > 0 { "]" } else { "" };
+            }
+            _ => return Err(Fault::expected("a string, a whole number or a list", at)),
+        }
+        Ok(())
+    }
+
+    /// The place in the file of `part`, which is a slice of the list's text.
+    fn locate(&self, part: &str) -> &'a str {
+        let offset = offset_in(&self.text, part).unwrap_or(0);
+        let (start, written) = self.pieces[self.pieces.partition_point(|p| p.0 <= offset) - 1];
+        // Past the opening quote, a string with no escapes reads as it is written.
+        let from = offset - start + 1;
+        written.get(from..from + part.len()).filter(|same| *same == part).unwrap_or(written)
+    }
+}
