@@ -53,3 +53,19 @@ unit! {
     /// A delay in whole picoseconds.
     Picoseconds
 }
+
+impl Picoseconds {
+    /// The frequency of a clock with this period.
+    pub fn mhz(self) -> f64 {
+        1e6 / self.0 as f64
+    }
+
+    /// The period of a clock, to the nearest picosecond.
+    pub(crate) fn from_mhz(mhz: u32) -> Self {
+        Self::nearest(1e6 / f64::from(mhz))
+    }
+
+    pub(crate) fn nearest(picoseconds: f64) -> Self {
+        Self(picoseconds.round() as u64)
+    }
+}

@@ -1,0 +1,90 @@
+//! The encoder designs, with one generator each.
+
+mod banked;
+pub(crate) mod blocks;
+mod flat;
+mod multilevel;
+mod one_hot;
+mod parallel;
+mod prefix;
+mod serial;
+mod sort;
+mod two_d;
+
+use crate::Encoder;
+use crate::names::named;
+use crate::netlist::{Builder, Net};
+
+pub(crate) use banked::BANK;
+pub(crate) use flat::MAX_FLAT;
+
+named! {
+    /// How an [`Encoder`] is built. Figures and references are the paper's.
+    ///
+    /// The paper only sketches its references 1, 5 and 6. The designs named after them follow
+    /// the idea at the level of logic, and are not their authors' circuits.
+    Design as "design" {
+        /// PE4, PE8 or PE16, straight from their equations (Fig. 4).
+        Flat = "flat",
+        /// A chain of eight-bit prioritizers, each enabling the next (Fig. 1a).
+        Serial = "serial",
+        /// Prioritizers enabled all at once by another over their groups (Fig. 1b, references 3
+        /// and 4). With four columns it is the logic of reference 6.
+        Parallel = "parallel",
+        /// Multilevel look-ahead with folding (reference 1).
+        Multilevel = "multilevel",
+        /// A parallel-prefix OR (reference 5).
+        Prefix = "prefix",
+        /// Sixteen-bit encoders on a chain of multiplexers (Fig. 1c).
+        OneHot = "one-hot",
+        /// A binary tree of compare-and-sort cells (Fig. 1d).
+        Sort = "sort",
+        /// Banks of 64 inputs under a central encoder (Fig. 3b, reference 9).
+        Banked = "banked",
+        /// The paper's own: a row encoder, a multiplexer and a column encoder, nested (Figs. 5
+        /// to 7).
+        #[default]
+        TwoD = "2d",
+    }
+}
+
+impl Design {
+    /// Whether it takes [`EncoderBuilder::columns`](crate::EncoderBuilder::columns).
+    pub const fn takes_columns(self) -> bool {
+        matches!(self, Self::TwoD | Self::Parallel)
+    }
+
+    /// Whether [`EncoderBuilder::lookahead`](crate::EncoderBuilder::lookahead) can be turned off.
+    pub const fn takes_lookahead(self) -> bool {
+        matches!(self, Self::TwoD)
+    }
+
+    /// Whether its delay grows with its inputs, rather than with their logarithm.
+    pub(crate) const fn is_chain(self) -> bool {
+        matches!(self, Self::Serial | Self::OneHot)
+    }
+}
+
+/// An encoder's outputs.
+#[derive(Clone)]
+pub(crate) struct Encoded {
+    /// The highest active input, least significant bit first, or 0 if there is none.
+    pub(crate) q: Vec<Net>,
+    /// Whether any input is active.
+    pub(crate) m: Net,
+}
+
+/// Wires up `encoder` on the inputs `d`.
+pub(crate) fn generate(b: &Builder, encoder: Encoder, d: &[Net]) -> Encoded {
+    match (encoder.design(), encoder.columns()) {
+        (Design::Flat, _) | (Design::TwoD, None) => flat::encode(b, d),
+        (Design::Serial, _) => serial::encode(b, d),
+        (Design::Parallel, group) => parallel::encode(b, d, group.unwrap_or(d.len())),
+        (Design::Multilevel, _) => multilevel::encode(b, d),
+        (Design::Prefix, _) => prefix::encode(b, d),
+        (Design::OneHot, _) => one_hot::encode(b, d),
+        (Design::Sort, _) => sort::encode(b, d),
+        (Design::Banked, _) => banked::encode(b, d),
+        (Design::TwoD, Some(columns)) => two_d::encode(b, d, columns, encoder.lookahead()),
+    }
+}

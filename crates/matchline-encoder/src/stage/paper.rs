@@ -1,0 +1,22 @@
+//! The stage around the paper's encoder: encode, decode and clear, all in one cycle.
+
+use super::{Inputs, Outputs};
+use crate::Encoder;
+use crate::design::{self, blocks::decode};
+use crate::netlist::Builder;
+
+pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
+    let pending = b.register("pending", encoder.inputs());
+    // The register follows d whenever it is free. This says whether what it took was valid.
+    let loaded = b.register("loaded", 1)[0];
+
+    let encoded = design::generate(b, encoder, &pending);
+    let draining = b.and([loaded, encoded.m]);
+    for ((&line, &fired), emitted) in pending.iter().zip(&inputs.d).zip(decode(b, &encoded.q)) {
+        b.drive(line, b.mux(draining, b.and([line, b.not(emitted)]), fired));
+    }
+    b.drive(loaded, b.and([inputs.running, b.or([draining, inputs.valid])]));
+
+    let ready = b.not(draining);
+    Outputs { ready, q: encoded.q, m: draining, done: b.and([loaded, ready]) }
+}

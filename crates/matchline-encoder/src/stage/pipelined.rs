@@ -1,0 +1,79 @@
+//! A stage whose loop holds no encoder.
+//!
+//! Clearing the highest match does not need its address: a line stays set if any higher one is.
+//! The register is a square of rows, and two summaries of it are kept in flip-flops of their own:
+//! which rows have a match, and whether any has. Both are worked out a cycle ahead, from whether
+//! two or more matches are left. So no path both gathers all the lines and fans out to them again.
+//!
+//! Meanwhile every row encodes its own highest column. Those answers and the winning row are
+//! registered, and the next cycle puts the address together.
+
+use super::{Inputs, Outputs};
+use crate::design::{self, blocks};
+use crate::netlist::{Builder, Net};
+use crate::{Cycles, Encoder};
+
+pub(super) const EXTRA_CYCLES: Cycles = Cycles::new(1);
+
+/// The encoder of one row, which is as long as the register is tall, or twice that.
+pub(super) fn row_encoder(encoder: Encoder) -> Encoder {
+    encoder.shrunk(1 << encoder.address_bits().div_ceil(2).max(2))
+}
+
+pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
+    let row_encoder = row_encoder(encoder);
+    let columns = row_encoder.inputs();
+    let pending = b.register("pending", encoder.inputs());
+    let occupied = b.register("occupied", encoder.inputs() / columns);
+    let draining = b.register("draining", 1)[0];
+    // The register follows d whenever it is free. This says whether what it took was valid.
+    let loaded = b.register("loaded", 1)[0];
+
+    let arriving = blocks::summarize(b, &inputs.d, columns);
+    let waiting = blocks::outranked(b, &occupied);
+    let crowded: Vec<Net> = pending.chunks(columns).map(|row| several(b, row)).collect();
+    for (row, (lines, fired)) in pending.chunks(columns).zip(inputs.d.chunks(columns)).enumerate() {
+        for ((&line, &fired), outranked) in lines.iter().zip(fired).zip(blocks::outranked(b, lines))
+        {
+            b.drive(line, b.mux(draining, b.and([line, b.or([waiting[row], outranked])]), fired));
+        }
+        let stays = b.or([b.and([occupied[row], waiting[row]]), crowded[row]]);
+        b.drive(occupied[row], b.mux(draining, stays, arriving[row]));
+    }
+    let more = b.or([several(b, &occupied), b.or(&crowded)]);
+    let starts = b.and([inputs.valid, b.or(&arriving)]);
+    b.drive(draining, b.and([inputs.running, b.mux(draining, more, starts)]));
+    b.drive(loaded, b.and([inputs.running, b.or([draining, inputs.valid])]));
+
+    let ready = b.not(draining);
+    Outputs {
+        ready,
+        q: address(b, row_encoder, &pending, &occupied),
+        m: b.delayed("emitting", &[b.and([inputs.running, draining])])[0],
+        done: b.delayed("finished", &[b.and([inputs.running, loaded, ready])])[0],
+    }
+}
+
+/// The highest line that was pending one cycle ago.
+fn address(b: &Builder, row_encoder: Encoder, pending: &[Net], occupied: &[Net]) -> Vec<Net> {
+    let rows = pending.chunks(row_encoder.inputs());
+    let answers: Vec<Net> = rows.flat_map(|row| design::generate(b, row_encoder, row).q).collect();
+    let answers = b.delayed("columns", &answers);
+    let winner = b.delayed("winner", &blocks::prioritize(b, occupied, Net::HIGH));
+
+    let bits = row_encoder.address_bits() as usize;
+    let column = (0..bits).map(|bit| {
+        let rows = answers.chunks(bits).zip(&winner);
+        b.or(rows.map(|(answer, &won)| b.and([won, answer[bit]])).collect::<Vec<_>>())
+    });
+    column.chain(blocks::position(b, &winner)).collect()
+}
+
+/// Whether two or more of `lines` are set.
+fn several(b: &Builder, lines: &[Net]) -> Net {
+    if lines.len() == 1 {
+        return Net::LOW;
+    }
+    let (low, high) = lines.split_at(lines.len() / 2);
+    b.or([several(b, low), several(b, high), b.and([b.or(low), b.or(high)])])
+}
