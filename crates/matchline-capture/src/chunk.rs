@@ -1,0 +1,124 @@
+//! A run of whole packets, not yet decoded.
+
+use std::fmt;
+use std::ops::Range;
+
+use matchline_rules::Header;
+
+use crate::decode::{layered, plain};
+use crate::timestamp::PackedTime;
+use crate::{Frame, LinkType, Packet, Timestamp};
+
+/// The raw bytes of a run of whole packets, and where each lies.
+///
+/// A chunk keeps its memory, so filling it again allocates nothing.
+#[derive(Clone, Default)]
+pub struct Chunk {
+    /// Never shrinks, so that a read into it needs no zeroing first.
+    pub(crate) buffer: Vec<u8>,
+    pub(crate) contents: Contents,
+}
+
+/// The packets of a chunk: the lines of a trace, then frames.
+#[derive(Clone, Default)]
+pub(crate) struct Contents {
+    pub(crate) headers: Vec<Header>,
+    pub(crate) slots: Vec<Slot>,
+}
+
+/// A frame, with a place in the chunk's buffer standing for its bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    start: usize,
+    captured: u32,
+    link: LinkType,
+    time: PackedTime,
+    length: u32,
+}
+
+impl Slot {
+    #[inline]
+    pub(crate) fn new(
+        link: LinkType,
+        time: Option<Timestamp>,
+        length: u32,
+        start: usize,
+        captured: u32,
+    ) -> Self {
+        Self { start, captured, link, time: PackedTime::new(time), length }
+    }
+
+    #[inline]
+    fn range(&self) -> Range<usize> {
+        self.start..self.start + self.captured as usize
+    }
+}
+
+impl Chunk {
+    /// The number of packets.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.contents.headers.len() + self.contents.slots.len()
+    }
+
+    /// Whether there are no packets.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Decodes every packet, and appends them to `out` in order.
+    pub fn decode(&self, out: &mut Vec<Packet>) {
+        out.extend(self.contents.headers.iter().copied().map(Packet::from));
+        let buffer = self.buffer.as_slice();
+        out.extend(self.contents.slots.iter().map(|slot| {
+            let bytes = &buffer[slot.range()];
+            let header = match plain(slot.link, bytes) {
+                Some(header) => Ok(header),
+                None => layered(slot.link, bytes),
+            };
+            Packet { header, time: slot.time, length: slot.length }
+        }));
+    }
+
+    /// The packet at `index` as it was captured; `None` past the end, or for a line of a trace.
+    #[inline]
+    pub fn frame(&self, index: usize) -> Option<Frame<'_>> {
+        let slot = self.contents.slots.get(index.checked_sub(self.contents.headers.len())?)?;
+        Some(Frame::new(slot.link, slot.time.get(), slot.length, &self.buffer[slot.range()]))
+    }
+
+    /// Appends a copy of `frame`.
+    pub fn push(&mut self, frame: Frame<'_>) {
+        let start = self.contents.slots.last().map_or(0, |last| last.range().end);
+        let captured = u32::try_from(frame.bytes().len()).unwrap_or(u32::MAX);
+        let slot = Slot::new(frame.link(), frame.timestamp(), frame.length(), start, captured);
+        self.space(slot.range()).copy_from_slice(&frame.bytes()[..captured as usize]);
+        self.contents.slots.push(slot);
+    }
+
+    /// Keeps only the first `len` packets.
+    pub fn truncate(&mut self, len: usize) {
+        self.contents.headers.truncate(len);
+        self.contents.slots.truncate(len - self.contents.headers.len());
+    }
+
+    /// Removes every packet.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    /// A part of the buffer, which grows to hold it.
+    pub(crate) fn space(&mut self, range: Range<usize>) -> &mut [u8] {
+        if self.buffer.len() < range.end {
+            self.buffer.resize(range.end, 0);
+        }
+        &mut self.buffer[range]
+    }
+}
+
+impl fmt::Debug for Chunk {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Chunk").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,33 @@
+//! Linux cooked captures, as made on the `any` device. pnet's views of them can panic.
+
+use pnet_packet::ethernet::EtherType;
+
+use super::radiotap;
+use crate::Skip;
+use crate::decode::{Layer, Peeled, take};
+
+const ARPHRD_RADIOTAP: u16 = 803;
+const ARPHRD_NETLINK: u16 = 824;
+
+pub(super) fn peel_v1(frame: &[u8]) -> Peeled<'_> {
+    let ([_, _, device_high, device_low, .., high, low], rest) = take::<16>(frame)?;
+    payload([device_high, device_low], [high, low], rest)
+}
+
+pub(super) fn peel_v2(frame: &[u8]) -> Peeled<'_> {
+    let (header, rest) = take::<20>(frame)?;
+    payload([header[8], header[9]], [header[0], header[1]], rest)
+}
+
+fn payload(device: [u8; 2], protocol: [u8; 2], rest: &[u8]) -> Peeled<'_> {
+    match (u16::from_be_bytes(device), u16::from_be_bytes(protocol)) {
+        (ARPHRD_RADIOTAP, _) => radiotap::peel(rest),
+        (ARPHRD_NETLINK, _) => Err(Skip::NotIp),
+        // Numbers too small for an EtherType are Linux's own `ETH_P_` values, not lengths.
+        (_, 0x0003) => Ok(Layer::Ethernet(rest)),
+        (_, 0x0004) => Ok(Layer::Llc(rest)),
+        (_, 0x0007) => Ok(Layer::Ppp(rest)),
+        (_, ..0x0600) => Err(Skip::NotIp),
+        (_, kind) => Ok(Layer::Typed(EtherType(kind), rest)),
+    }
+}
