@@ -22,6 +22,8 @@ mod physics;
 mod single;
 mod style;
 mod technology;
+#[cfg(test)]
+mod tests;
 
 pub use array::Array;
 pub use card::{Card, CardError};

@@ -9,8 +9,8 @@ use super::{Line, LineStyle, Technology};
 const CELL_TRANSISTORS: u64 = 16;
 /// A precharge transistor, a sense inverter and a six-transistor latch.
 const SEGMENT_TRANSISTORS: u64 = 9;
-/// The NAND gate that lets a second segment precharge.
-const SELECT_TRANSISTORS: u64 = 4;
+/// The NAND gate that lets a second segment precharge, and the transistor that holds it low.
+const SELECT_TRANSISTORS: u64 = 5;
 /// Two search lines, each behind two inverters.
 const DRIVER_TRANSISTORS: u64 = 8;
 
@@ -81,7 +81,9 @@ impl Array {
     /// The energy of `searches` searches together, in picojoules.
     ///
     /// Both counts are summed over the searches. `survivors` are the lines whose first segment
-    /// matched, which NOR lines ignore. `hits` are the lines that fired, and so kept their charge.
+    /// matched, which NOR lines ignore. `hits` are the lines that fired. A NOR line that fires
+    /// keeps its charge, but a second segment is charged anew for every survivor, since the next
+    /// miss in its first segment empties it.
     pub fn energy_pj(&self, searches: u64, survivors: u64, hits: u64) -> Figure<f64> {
         let values = &self.line.values;
         let phase_fj = |phase: Phase, searched: f64, matched: f64| {
@@ -95,7 +97,7 @@ impl Array {
             (only, None) => phase_fj(only, lines, hits),
             (first, Some(second)) => {
                 let survivors = (survivors as f64).clamp(hits, lines);
-                phase_fj(first, lines, survivors) + phase_fj(second, survivors, hits)
+                phase_fj(first, lines, survivors) + phase_fj(second, survivors, 0.0)
             }
         };
         let search_lines = searches as f64 * values.search_line_fj(self.cells());

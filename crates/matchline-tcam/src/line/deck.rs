@@ -12,8 +12,7 @@ impl Line {
     /// An ngspice deck that searches this line twice with the same key.
     ///
     /// `ngspice -b` prints `delay`, `precharge` and `energy` for the second search, in seconds and
-    /// joules, and the parts of the energy: `e_supply`, `e_search` and `e_clock`. `delay` and
-    /// `precharge` are those of the mismatching segment, and are absent if there is none.
+    /// joules. The first two are those of the mismatching segment, and absent if there is none.
     pub fn spice_deck(&self, card: &Card, mismatches: Mismatches) -> String {
         let (in_first, in_second) = self.place(mismatches);
         let first = Segment { name: 'a', cells: self.first, mismatches: in_first };
@@ -82,10 +81,10 @@ m d g s s {pmos} l={{len}} w={{n*len}} ad={{1.5*n*len*len}} as={{1.5*n*len*len}}
 rline near far {{rwire+1u}}
 cline far 0 {{cwire}}
 csearch sl 0 {{cwire}}
-x1 far d m1 nch n=4
-x2 m1 sl 0 nch n=4
-x3 far db m2 nch n=4
-x4 m2 0 0 nch n=4
+x1 far d m1 nch n=2
+x2 m1 sl 0 nch n=2
+x3 far db m2 nch n=2
+x4 m2 0 0 nch n=2
 .ends
 ",
             cells = self.line.cells(),
@@ -112,6 +111,8 @@ x4 m2 0 0 nch n=4
             writeln!(f, "vclock{s} go 0 pulse(0 {{supply}} {{{start}*step+edge}} {shape})")?;
             writeln!(f, "xnand1 pre{s} go vdd pch n=4\nxnand2 pre{s} a0 vdd pch n=4")?;
             writeln!(f, "xnand3 pre{s} go nand nch n=4\nxnand4 nand a0 0 nch n=4")?;
+            writeln!(f, "* A miss in segment a holds it low, so that it never floats.")?;
+            writeln!(f, "xhold {s}0 missa 0 nch n=2")?;
         }
         // The first segment's search lines stay high until the second is done, to hold it down.
         let (rise, high) = (start + 1, 2 * self.segments.len() - start - 1);
@@ -120,8 +121,8 @@ x4 m2 0 0 nch n=4
             "vsearch{s} sl{s} 0 pulse(0 {{supply}} {{{rise}*step}} {{edge}} {{edge}} \
              {{{high}*step-3*edge}} {{period}})"
         )?;
-        writeln!(f, "xprecharge{s} {s}0 pre{s} vdd pch n=40")?;
-        writeln!(f, "xsensep{s} miss{s} {s}0 vdd pch n=4\nxsensen{s} miss{s} {s}0 0 nch n=1.5")?;
+        writeln!(f, "xprecharge{s} {s}0 pre{s} vdd pch n=24")?;
+        writeln!(f, "xsensep{s} miss{s} {s}0 vdd pch n=3\nxsensen{s} miss{s} {s}0 0 nch n=1.5")?;
         for cell in 1..=cells {
             let stored = if cell > cells - mismatches { "one 0" } else { "0 one" };
             writeln!(f, "x{s}{cell} {s}{} {s}{cell} sl{s} {stored} cell", cell - 1)?;
@@ -130,7 +131,7 @@ x4 m2 0 0 nch n=4
     }
 
     fn measurements(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "\n.tran {{step/100}} {{2*period}}")?;
+        writeln!(f, "\n.options method=gear\n.tran {{step/200}} {{2*period}}")?;
         if let Some(Segment { name: s, cells, .. }) =
             self.segments.iter().find(|s| s.mismatches > 0)
         {
@@ -142,23 +143,27 @@ x4 m2 0 0 nch n=4
                  targ v({s}{cells}) val={{{PRECHARGED}*supply}} rise=1 td={{period}}"
             )?;
         }
-        writeln!(
-            f,
-            "* A driver takes from the supply all the charge that it gives to a rising wire."
-        )?;
-        let driven = |source: &str| {
-            let currents = self.segments.iter().map(|s| format!("max(-i({source}{}),0)", s.name));
-            currents.collect::<Vec<_>>().join("+")
-        };
-        let parts = [
-            ("supply", "-i(vsupply)".to_owned()),
-            ("search", driven("vsearch")),
-            ("clock", driven("vclock")),
-        ];
-        for (part, current) in parts {
-            writeln!(f, "b{part} p_{part} 0 v={{supply}}*({current})")?;
-            writeln!(f, ".meas tran e_{part} integ v(p_{part}) from={{period}} to={{2*period}}")?;
+        writeln!(f, "* A driver takes from the supply the charge that it gives while it is high.")?;
+        let steps = 2 * self.segments.len();
+        let mut sources = vec![("supply".to_owned(), "0".to_owned(), "period".to_owned())];
+        for (index, Segment { name: s, .. }) in self.segments.iter().enumerate() {
+            let start = 2 * index;
+            let search = (format!("{}*step", start + 1), format!("{steps}*step-3*edge"));
+            let clock = match index {
+                0 => ("step/2".to_owned(), "period".to_owned()),
+                _ => (format!("{start}*step"), format!("{start}.5*step")),
+            };
+            sources.push((format!("search{s}"), search.0, search.1));
+            sources.push((format!("clock{s}"), clock.0, clock.1));
         }
-        writeln!(f, ".meas tran energy param='e_supply+e_search+e_clock'\n.end")
+        let mut charge = String::new();
+        for (name, from, to) in sources {
+            writeln!(
+                f,
+                ".meas tran q{name} integ i(v{name}) from={{period+{from}}} to={{period+{to}}}"
+            )?;
+            charge += &format!("-q{name}");
+        }
+        writeln!(f, ".meas tran energy param='({charge})*supply'\n.end")
     }
 }

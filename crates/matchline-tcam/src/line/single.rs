@@ -55,21 +55,18 @@ impl Line {
         self.first + self.second
     }
 
-    /// The time to precharge the last segment from ground to 90% of the supply.
-    pub fn precharge_time(&self) -> Figure<Picoseconds> {
-        let cells = if self.second > 0 { self.second } else { self.first };
-        estimated_time(self.values.precharge_ps(cells.into()))
-    }
-
     /// The time from the search lines' edge until the mismatching segment falls to the sense
     /// threshold, or `None` if no cell mismatches.
     pub fn delay(&self, mismatches: Mismatches) -> Option<Figure<Picoseconds>> {
-        let (cells, count) = match self.place(mismatches) {
-            (0, 0) => return None,
-            (0, count) => (self.second, count),
-            (count, _) => (self.first, count),
-        };
+        let (cells, count) = self.discharged(mismatches)?;
         Some(estimated_time(self.values.discharge_ps(cells.into(), count.into())))
+    }
+
+    /// The time to bring the mismatching segment back to 90% of the supply, or `None` if no cell
+    /// mismatches.
+    pub fn precharge_time(&self, mismatches: Mismatches) -> Option<Figure<Picoseconds>> {
+        let (cells, _) = self.discharged(mismatches)?;
+        Some(estimated_time(self.values.precharge_ps(cells.into())))
     }
 
     /// The energy of one search in femtojoules, the line's share of the search lines included.
@@ -85,6 +82,15 @@ impl Line {
             fj += segment_fj(self.second, in_second);
         }
         Figure::new(fj, Source::Estimated)
+    }
+
+    /// The cells of the segment that is discharged, and how many of them mismatch.
+    fn discharged(&self, mismatches: Mismatches) -> Option<(u32, u32)> {
+        match self.place(mismatches) {
+            (0, 0) => None,
+            (0, count) => Some((self.second, count)),
+            (count, _) => Some((self.first, count)),
+        }
     }
 
     /// The mismatches in the first segment and in the second, as many as there is room for.
