@@ -27,7 +27,9 @@ mod link;
 mod packet;
 mod reader;
 mod source;
+mod synthesize;
 mod timestamp;
+mod writer;
 
 pub use chunk::Chunk;
 pub use container::Format;
@@ -37,7 +39,9 @@ pub use frame::Frame;
 pub use link::LinkType;
 pub use packet::{Packet, Skip};
 pub use reader::Reader;
+pub use synthesize::synthesize;
 pub use timestamp::Timestamp;
+pub use writer::Writer;
 
 /// The most bytes that one packet of a capture may hold.
 pub const MAX_PACKET: usize = 16 << 20;
