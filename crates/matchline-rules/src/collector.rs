@@ -14,6 +14,7 @@ pub(crate) struct Collector {
     skip_bad_rules: bool,
     bad: Vec<Diagnostic>,
     shared_causes: Vec<Complaint>,
+    never_shown: Vec<Diagnostic>,
     never_matching: usize,
 }
 
@@ -35,7 +36,7 @@ impl Collector {
         self.set.files.push((self.set.len(), source.name.clone()));
         self.set.rules.reserve(count);
         self.set.lines.reserve(count);
-        if !self.set.formats.contains(&format) {
+        if !self.has_read(format) {
             self.set.formats.push(format);
         }
         Ok(())
@@ -68,7 +69,7 @@ impl Collector {
         }
         let diagnostic = source.diagnose(fault);
         self.bad.push(if self.skip_bad_rules {
-            diagnostic.within(format_args!("rule {} is skipped", self.set.len())).into_warning()
+            diagnostic.within(format_args!("rule {} is skipped", self.set.len()))
         } else {
             diagnostic
         });
@@ -79,8 +80,12 @@ impl Collector {
         self.never_matching += 1;
         if self.never_matching <= SHOWN {
             let message = format!("rule {} can never match", self.set.len() + 1);
-            self.warn(Diagnostic::new(message).at(source.location(line)));
+            self.never_shown.push(Diagnostic::new(message).at(source.location(line)));
         }
+    }
+
+    pub(crate) fn has_read(&self, format: Format) -> bool {
+        self.set.formats.contains(&format)
     }
 
     pub(crate) fn warn(&mut self, diagnostic: Diagnostic) {
@@ -89,28 +94,33 @@ impl Collector {
 
     /// The rules, unless one was bad or something `fatal` stopped the load.
     pub(crate) fn finish(mut self, fatal: Option<Diagnostic>) -> Result<RuleSet, LoadError> {
-        let (mut diagnostics, mut count) = (std::mem::take(&mut self.bad), self.set.skipped);
-        if self.skip_bad_rules {
-            let unseen = count - diagnostics.len();
-            self.set.warnings.append(&mut diagnostics);
-            self.warn_of_more(unseen, "skipped");
-            count = 0;
-        }
-        let bad_rules_only = fatal.is_none();
-        count += usize::from(fatal.is_some());
-        diagnostics.extend(fatal);
-        if count > 0 {
+        let (bad, skipped) = (std::mem::take(&mut self.bad), self.set.skipped);
+        if fatal.is_some() || skipped > 0 && !self.skip_bad_rules {
+            let (mut diagnostics, count) =
+                if self.skip_bad_rules { (Vec::new(), 0) } else { (bad, skipped) };
+            let (count, bad_rules_only) = (count + usize::from(fatal.is_some()), fatal.is_none());
+            diagnostics.extend(fatal);
             return Err(LoadError { diagnostics, count, bad_rules_only });
         }
-        self.warn_of_more(self.never_matching.saturating_sub(SHOWN), "unable to match");
+        let mut never = with_the_rest(self.never_shown, self.never_matching, "can never match");
+        if let Some(last) = never.pop() {
+            never.push(last.with_help(
+                "a rule never matches if a list is empty, its addresses are of different IP \
+                 families, or its tests contradict each other",
+            ));
+        }
+        let warnings = with_the_rest(bad, skipped, "had to be skipped").into_iter().chain(never);
+        self.set.warnings.extend(warnings.map(Diagnostic::into_warning));
         Ok(self.set)
     }
+}
 
-    fn warn_of_more(&mut self, count: usize, state: &str) {
-        match count {
-            0 => {}
-            1 => self.warn(Diagnostic::new(format!("1 more rule is {state}"))),
-            _ => self.warn(Diagnostic::new(format!("{count} more rules are {state}"))),
-        }
+/// `shown`, and a count of the rest of `total` rules in the same `state`.
+fn with_the_rest(mut shown: Vec<Diagnostic>, total: usize, state: &str) -> Vec<Diagnostic> {
+    match total - shown.len() {
+        0 => {}
+        1 => shown.push(Diagnostic::new(format!("1 more rule {state}"))),
+        more => shown.push(Diagnostic::new(format!("{more} more rules {state}"))),
     }
+    shown
 }

@@ -129,26 +129,32 @@ impl Diagnostic {
     pub fn column(&self) -> Option<usize> {
         self.0.excerpt.as_ref().map(|excerpt| excerpt.column)
     }
+
+    /// Writes a diagnostic that marks no text.
+    fn write_briefly(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_warning { "warning: " } else { "error: " })?;
+        if let Some(location) = self.location() {
+            write!(f, "{location}: ")?;
+        }
+        f.write_str(&printable(self.message()))?;
+        self.help().map_or(Ok(()), |help| write!(f, "\n  = help: {}", printable(help)))
+    }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Some(Location { file, line }), Some(excerpt)) = (self.location(), &self.0.excerpt)
+        else {
+            return self.write_briefly(f);
+        };
         let level = if self.0.is_warning { Level::WARNING } else { Level::ERROR };
-        let mut group = Group::with_title(level.primary_title(printable(self.message())));
-        if let Some(location) = self.location() {
-            // The renderer would count columns in the excerpt, which may lack the line's start.
-            let origin = Origin::path(printable(&location.file)).line(location.line as usize);
-            group = group.element(match self.column() {
-                Some(column) => origin.char_column(column),
-                None => origin,
-            });
-        }
-        if let Some(excerpt) = &self.0.excerpt {
-            let snippet = Snippet::source(&excerpt.text)
-                .line_start(self.location().map_or(1, |location| location.line as usize))
-                .annotation(AnnotationKind::Primary.span(excerpt.marked.clone()));
-            group = group.element(snippet);
-        }
+        // The renderer would count columns in the excerpt, which may lack the line's start.
+        let origin = Origin::path(printable(file)).line(*line as usize).char_column(excerpt.column);
+        let snippet = Snippet::source(&excerpt.text)
+            .line_start(*line as usize)
+            .annotation(AnnotationKind::Primary.span(excerpt.marked.clone()));
+        let title = level.primary_title(printable(self.message()));
+        let mut group = Group::with_title(title).element(origin).element(snippet);
         if let Some(note) = &self.0.complaint.note {
             group = group.element(Level::NOTE.message(printable(note)));
         }

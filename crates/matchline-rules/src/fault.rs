@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+/// How many names a misspelt word in a rule is compared with, so that a file full of errors does
+/// not take quadratic time.
+pub(crate) const CANDIDATES: usize = 300;
+
 /// The result of parsing text that lives for `'a`.
 pub(crate) type Parsed<'a, T> = Result<T, Fault<'a>>;
 
@@ -45,6 +49,11 @@ impl<'a> Fault<'a> {
         self
     }
 
+    /// Moves the mark from a copy of the text to the text in the file.
+    pub(crate) fn moved<'b>(self, locate: impl FnOnce(&'a str) -> &'b str) -> Fault<'b> {
+        Fault { at: locate(self.at), complaint: self.complaint }
+    }
+
     pub(crate) fn shared(mut self) -> Self {
         self.complaint.is_shared = true;
         self
@@ -52,7 +61,7 @@ impl<'a> Fault<'a> {
 
     /// Suggests the one of `known` that the marked text is most likely a misspelling of.
     pub(crate) fn suggest<'k>(self, known: impl IntoIterator<Item = &'k str>) -> Self {
-        match nearest(self.at, known) {
+        match nearest(self.at, known.into_iter().take(CANDIDATES)) {
             Some(name) => self.help(format!("did you mean {}?", Quoted(name))),
             None => self,
         }
@@ -61,17 +70,16 @@ impl<'a> Fault<'a> {
 
 /// The one of `known` that `word` is most likely a misspelling of.
 pub(crate) fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
-    // Both bounds keep a file full of errors from costing quadratic time.
-    const LONGEST: usize = 48;
-    const MOST: usize = 300;
+    const LONGEST: usize = 64;
     if word.is_empty() || word.len() > LONGEST {
         return None;
     }
     let word = word.to_lowercase();
-    let known = known.into_iter().take(MOST).filter(|name| name.len() <= LONGEST);
+    let allowed = |name: &str| word.len().max(name.len()).div_ceil(3);
+    let known = known.into_iter().filter(|name| name.len().abs_diff(word.len()) <= allowed(name));
     let scored = known.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
     let (distance, name) = scored.min()?;
-    (distance <= word.len().max(name.len()).div_ceil(3)).then_some(name)
+    (distance <= allowed(name) && distance < word.len()).then_some(name)
 }
 
 /// A user's text in a message: in backticks, cut short if long, and with no control characters.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::fault::Fault;
 use crate::source::Source;
-use crate::{Diagnostic, ParseError, classbench, native};
+use crate::{Diagnostic, ParseError, cisco, classbench, native, snort};
 
 /// A rule language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -45,18 +45,20 @@ impl Format {
         match self {
             Self::ClassBench => classbench::claims(line),
             Self::Native => native::claims(line),
-            _ => false,
+            Self::Snort => snort::claims(line),
+            Self::Cisco => cisco::claims(line),
         }
     }
 
-    /// The language of the first line that one claims, or `None` if there are only comments.
-    pub(crate) fn of(source: &Source) -> Result<Option<Self>, Diagnostic> {
+    /// The language `given`, or else that of the first line that one claims. A file of only
+    /// comments has none.
+    pub(crate) fn of(source: &Source, given: Option<Self>) -> Result<Option<Self>, Diagnostic> {
         let mut lines = source.lines().map(|(_, line)| line).filter(|line| !line.starts_with('!'));
+        let Some(first) = lines.clone().next() else { return Ok(None) };
         let claimant = |line| Self::ALL.iter().copied().find(|format| format.claims(line));
-        if let Some(format) = lines.clone().find_map(claimant) {
+        if let Some(format) = given.or_else(|| lines.find_map(claimant)) {
             return Ok(Some(format));
         }
-        let Some(first) = lines.next() else { return Ok(None) };
         let fault = Fault::new(first, format!("{} is in no known rule language", source.name));
         let columns = first.split_ascii_whitespace();
         let is_trace = columns.clone().count() >= 5

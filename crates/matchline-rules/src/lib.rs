@@ -1,5 +1,31 @@
 //! What a packet header and a rule are, and a parser for each rule language.
+//!
+//! A [`Loader`] reads native TOML, ClassBench, Snort and Suricata rules and Cisco access lists
+//! into one [`RuleSet`]. Whatever its language, a [`Rule`] becomes a [`Condition`] on the fields
+//! of a [`Header`]: a choice of [`Term`]s, each of which holds a [`ValueSet`] for some fields.
+//!
+//! ```
+//! use matchline_rules::{Header, Loader};
+//!
+//! let rules = Loader::new()
+//!     .text("local.rules", r#"
+//!         alert tcp $EXTERNAL_NET any -> $HOME_NET 22 (msg:"ssh from outside"; sid:1;)
+//!         alert udp any any -> any 53 (msg:"dns"; sid:2;)
+//!         alert ip any any -> 10.10.0.0/24 any (msg:"to the servers"; sid:3;)
+//!     "#)
+//!     .var("HOME_NET", "10.0.0.0/8")
+//!     .load()?;
+//!
+//! let header: Header = "tcp 203.0.113.9:4000 > 10.10.0.5:22".parse()?;
+//! let names: Vec<_> = rules.matches(&header).map(|id| rules.label(id)).collect();
+//! assert_eq!(names, ["ssh from outside", "to the servers"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`RuleSet::matches`] tests every rule in turn. It is the oracle for the TCAM search in the
+//! `matchline` crate, which is the one to use for speed.
 
+mod cisco;
 mod classbench;
 mod collector;
 mod condition;
@@ -17,6 +43,7 @@ mod native;
 mod rule;
 mod rule_set;
 mod select;
+mod snort;
 mod source;
 mod term;
 mod value_set;

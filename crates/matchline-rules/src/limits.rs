@@ -12,6 +12,9 @@ pub(crate) const LINE: usize = 1 << 20;
 /// Bytes in one file, after decompression and decoding: room for [`RULES`] long ClassBench lines.
 pub(crate) const FILE: usize = 256 << 20;
 
+/// Bytes in one file of variables, and in all the definitions among rules.
+pub(crate) const VARIABLES: usize = 8 << 20;
+
 /// Lists, variables and groups within one another.
 pub(crate) const DEPTH: usize = 32;
 

@@ -12,14 +12,14 @@ use foldhash::{HashMap, HashSet};
 pub(crate) use values::Values;
 
 use crate::Field;
-use crate::fault::{Complaint, Fault, Parsed, Quoted, nearest};
+use crate::fault::{CANDIDATES, Complaint, Fault, Parsed, Quoted, nearest};
 use crate::limits::{self, Budget};
 
 /// A variable's text, which is parsed only when a rule uses it, and where it is from.
 #[derive(Clone, Debug)]
-pub(crate) struct Definition {
-    pub(crate) value: Rc<str>,
-    pub(crate) origin: Origin,
+struct Definition {
+    value: Rc<str>,
+    origin: Origin,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,13 +63,13 @@ impl Lists {
         (self.definitions, self.variables, self.repeated) = Default::default();
     }
 
-    pub(crate) fn definition(&self, name: &str) -> Option<&Definition> {
-        self.definitions.get(name)
+    pub(crate) fn has_definitions(&self) -> bool {
+        !self.definitions.is_empty()
     }
 
-    /// The variables whose stock values have been used, in no order.
-    pub(crate) fn used_stock(&self) -> impl Iterator<Item = &str> {
-        self.used_stock.iter().map(|name| &**name)
+    /// Whether a rule has used the stock value of `name`.
+    pub(crate) fn used_stock(&self, name: &str) -> bool {
+        self.used_stock.contains(name)
     }
 
     /// The values of `field` that `text` stands for. The outermost brackets may be left out.
@@ -234,8 +234,10 @@ impl Lists {
 
     fn undefined<'a>(&self, name: &str, at: &'a str) -> Fault<'a> {
         let fault = Fault::new(at, format!("{} is not defined", Quoted(at))).shared();
-        match nearest(name, self.definitions.keys().map(|known| &**known)) {
-            Some(known) => fault.help(format!("did you mean `${known}`? {}", self.undefined_help)),
+        match nearest(name, self.definitions.keys().take(CANDIDATES).map(|known| &**known)) {
+            Some(known) => {
+                fault.help(format!("did you mean `${known}`? If not, {}", self.undefined_help))
+            }
             None => fault.help(self.undefined_help),
         }
     }

@@ -6,8 +6,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::collector::Collector;
+use crate::fault::Quoted;
 use crate::source::Source;
-use crate::{Diagnostic, Format, LoadError, RuleSet, classbench, decode, native};
+use crate::{Diagnostic, Format, LoadError, RuleSet, cisco, classbench, decode, native, snort};
 
 /// Says where rules are and how to read them. It can load them any number of times.
 ///
@@ -26,7 +27,6 @@ pub struct Loader {
     inputs: Vec<Input>,
     format: Option<Format>,
     variables: Vec<Variables>,
-    #[allow(dead_code)]
     acl: Option<String>,
     skip_bad_rules: bool,
 }
@@ -38,7 +38,6 @@ enum Input {
 }
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 enum Variables {
     File(PathBuf),
     One { name: String, value: String },
@@ -50,7 +49,7 @@ impl Loader {
         Self::default()
     }
 
-    /// Adds a file, or the `*.rules` and `*.rules.gz` files of a folder, sorted by name.
+    /// Adds a file, or the `*.rules` files of a folder, sorted by name.
     ///
     /// Rules are numbered on from those added before.
     pub fn path(mut self, path: impl AsRef<Path>) -> Self {
@@ -122,14 +121,14 @@ impl Loader {
 
     fn collect(&self, collector: &mut Collector) -> Result<(), Diagnostic> {
         let mut native = native::Parser::default();
-        let mut parse = |source: Source| {
-            let format = self.format.map_or_else(|| Format::of(&source), |given| Ok(Some(given)));
-            match format? {
-                Some(Format::ClassBench) => classbench::parse(&source, collector),
-                Some(Format::Native) => native.parse(&source, collector),
-                Some(format) => Err(Diagnostic::new(format!("{format} rules cannot be read yet"))),
-                None => Ok(()),
-            }
+        let mut snort = snort::Parser::new(self.read_variables()?);
+        let mut cisco = cisco::Parser::new(self.acl.as_deref());
+        let mut parse = |source: Source| match Format::of(&source, self.format)? {
+            Some(Format::Native) => native.parse(&source, collector),
+            Some(Format::ClassBench) => classbench::parse(&source, collector),
+            Some(Format::Snort) => snort.parse(&source, collector),
+            Some(Format::Cisco) => cisco.parse(&source, collector),
+            None => Ok(()),
         };
         for input in &self.inputs {
             match input {
@@ -141,7 +140,27 @@ impl Loader {
                 }
             }
         }
+        if let Some(notice) = snort.variables.stock_notice() {
+            collector.warn(notice);
+        }
+        if let Some(acl) = self.acl.as_ref().filter(|_| !collector.has_read(Format::Cisco)) {
+            let message =
+                format!("no file is a Cisco configuration, so {} picks nothing", Quoted(acl));
+            collector.warn(Diagnostic::new(message));
+        }
         Ok(())
+    }
+
+    fn read_variables(&self) -> Result<snort::Variables, Diagnostic> {
+        let has_file = self.variables.iter().any(|given| matches!(given, Variables::File(_)));
+        let mut variables = snort::Variables::new(!has_file);
+        for given in &self.variables {
+            match given {
+                Variables::File(path) => variables.read(&decode::file(path)?)?,
+                Variables::One { name, value } => variables.define(name, value),
+            }
+        }
+        Ok(variables)
     }
 }
 
@@ -157,14 +176,11 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
         let entry = entry.map_err(unreadable)?;
         let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
         // As in a shell, `*` leaves out hidden files, such as the `._` twins that macOS writes.
-        let is_rules = name.ends_with(".rules") || name.ends_with(".rules.gz");
-        if is_rules && !name.starts_with('.') && !entry.path().is_dir() {
+        if name.ends_with(".rules") && !name.starts_with('.') && !entry.path().is_dir() {
             files.push(entry.path());
         }
     }
     files.sort();
-    // A compressed copy next to its original would load each rule twice.
-    files.dedup_by(|copy, original| copy.with_extension("") == *original);
     if files.is_empty() {
         return Err(Diagnostic::new(format!("the folder {name} has no `*.rules` files"))
             .with_help("name a file, or the folder that directly holds the rules"));

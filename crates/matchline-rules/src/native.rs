@@ -35,7 +35,7 @@ pub(crate) struct Parser {
 
 impl Default for Parser {
     fn default() -> Self {
-        Self { lists: Lists::new("Sets are defined under `[sets]`."), action: Arc::default() }
+        Self { lists: Lists::new("sets are defined under `[sets]`"), action: Arc::default() }
     }
 }
 
@@ -86,6 +86,9 @@ impl Parser {
         for (key, value) in text.parse()? {
             let at = text.of(&key);
             match (key.get_ref().to_ascii_lowercase().as_str(), value.into_inner()) {
+                ("sets", _) if self.lists.has_definitions() => {
+                    return Err(Fault::new(at, "a file has one `[sets]`, and this is a second"));
+                }
                 ("sets", DeValue::Table(sets)) => self.define_sets(source, text, &sets)?,
                 ("sets", _) => return Err(Fault::new(at, "sets go under `[sets]`")),
                 ("rule", DeValue::Array(items)) => {
@@ -97,11 +100,7 @@ impl Parser {
                         "a rule begins with `[[rule]]`, in double brackets",
                     ));
                 }
-                _ => {
-                    let fault = Fault::new(at, format!("unknown key {}", Quoted(at)));
-                    let help = "a file holds `[sets]`, and a `[[rule]]` above each rule";
-                    return Err(fault.help(help).suggest(["rule", "sets"]));
-                }
+                _ => return Err(unknown_table(at)),
             }
         }
         Ok(rules)
@@ -115,9 +114,6 @@ impl Parser {
     ) -> Parsed<'a, ()> {
         for (key, value) in in_file_order(sets) {
             let at = text.of(key);
-            if self.lists.definition(key.get_ref()).is_some() {
-                return Err(Fault::new(at, format!("the set {} is defined twice", Quoted(at))));
-            }
             let list = List::of(text, value)?;
             let origin = Origin::Line(source.location(source.line_of(at)));
             self.lists.define(key.get_ref(), &list.text, origin);
@@ -127,6 +123,10 @@ impl Parser {
 
     fn rule_table<'a>(&mut self, text: Text<'a>) -> Parsed<'a, Rule> {
         let document = text.parse()?;
+        // A heading in quotes, such as `["other"]`, does not end the text of the table above it.
+        if let Some((key, _)) = in_file_order(&document).get(1) {
+            return Err(unknown_table(text.of(key)));
+        }
         let rule = document.values().find_map(|rules| rules.get_ref().as_array()?.first());
         self.rule(text, rule.ok_or_else(|| Fault::expected("`[[rule]]`", text.0))?)
     }
@@ -151,10 +151,7 @@ impl Parser {
             if let Some(&field) = Field::ALL.get(index) {
                 let list = List::of(text, value)?;
                 let set = draft.set(&mut self.lists, field, &list.text);
-                set.map_err(|fault| Fault {
-                    at: list.locate(fault.at),
-                    complaint: fault.complaint,
-                })?;
+                set.map_err(|fault| fault.moved(|at| list.locate(at)))?;
             } else {
                 let string = value.get_ref().as_str();
                 let string = string.ok_or_else(|| Fault::expected("a string", text.of(value)))?;
@@ -173,6 +170,11 @@ impl Parser {
         }
         Ok(rule)
     }
+}
+
+fn unknown_table(key: &str) -> Fault<'_> {
+    let fault = Fault::new(key, format!("unknown key {}", Quoted(key)));
+    fault.help("a file holds `[sets]`, and a `[[rule]]` above each rule").suggest(["rule", "sets"])
 }
 
 fn in_file_order<'t, 'a>(table: &'t DeTable<'a>) -> Vec<(&'t Key<'a>, &'t Value<'a>)> {

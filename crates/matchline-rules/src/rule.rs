@@ -81,6 +81,13 @@ impl Rule {
         self
     }
 
+    /// Makes this an intrusion-detection rule.
+    pub(crate) fn into_candidate(mut self, sid: Option<u64>) -> Self {
+        let details = self.details.get_or_insert_default();
+        (details.sid, details.is_candidate) = (sid, true);
+        self
+    }
+
     /// What a packet must meet.
     #[inline]
     pub fn condition(&self) -> &Condition {

@@ -58,6 +58,12 @@ pub(crate) fn offset_in(whole: &str, part: &str) -> Option<usize> {
     (offset + part.len() <= whole.len()).then_some(offset)
 }
 
+/// The slice of `whole` from the start of its slice `first` to the end of its slice `last`.
+pub(crate) fn spanning<'a>(whole: &'a str, first: &str, last: &str) -> &'a str {
+    let offset = |part| offset_in(whole, part).unwrap_or(0);
+    &whole[offset(first)..offset(last) + last.len()]
+}
+
 /// As `str::lines`, but with vector instructions.
 pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
     let last = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());

@@ -76,7 +76,7 @@ impl Term {
         }
     }
 
-    /// As [`with`](Self::with), in place, for a field that is not an address.
+    /// As [`with`](Self::with), in place.
     pub(crate) fn set(&mut self, field: Field, values: ValueSet) {
         *self.slot(field) = Some(values);
     }

@@ -1,5 +1,7 @@
 //! The values of a list, with addresses kept apart by family.
 
+use std::sync::LazyLock;
+
 use crate::{Family, Field, Term, ValueSet};
 
 /// A set of addresses of both families. The values of any other field are kept as IPv4's are.
@@ -15,8 +17,7 @@ impl Values {
 
     pub(crate) fn everything(field: Field) -> Self {
         // The IPv6 range is allocated, so all share one.
-        static V6: std::sync::LazyLock<ValueSet> =
-            std::sync::LazyLock::new(|| ValueSet::range(0, u128::MAX));
+        static V6: LazyLock<ValueSet> = LazyLock::new(|| ValueSet::range(0, u128::MAX));
         let v6 = matches!(field, Field::Src | Field::Dst).then(|| V6.clone());
         Self([Some(ValueSet::range(0, field.max(Family::V4))), v6])
     }

@@ -113,7 +113,7 @@ impl RuleBuilder {
     ///
     /// If a value is not one of its field.
     pub fn build(self) -> Result<Rule, ParseError> {
-        let (mut draft, mut lists) = (Draft::default(), Lists::new("Only files have sets."));
+        let (mut draft, mut lists) = (Draft::default(), Lists::new("only files have sets"));
         for (&field, text) in &self.fields {
             draft.set(&mut lists, field, text).map_err(|mut fault| {
                 fault.complaint.message.insert_str(0, &format!("{}: ", field.name()));

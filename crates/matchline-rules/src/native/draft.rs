@@ -6,7 +6,7 @@ use crate::{Condition, Field, Term, ValueSet, names};
 
 /// What stands between the items of a TOML array once it is one text. To a list it is a comma
 /// like any other, while TCP flags tell it from the commas within an item.
-pub(super) const ITEM_BREAK: &str = ",\n";
+pub(super) const ITEM_BREAK: &str = ",\x0c";
 
 pub(super) struct Draft {
     src: Values,
