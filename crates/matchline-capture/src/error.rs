@@ -63,6 +63,36 @@ pub enum Error {
         /// What was expected.
         problem: String,
     },
+
+    /// No network interface has the name that was asked for.
+    #[error("there is no interface {name:?}; the interfaces are: {}", known.join(", "))]
+    #[non_exhaustive]
+    UnknownInterface {
+        /// The name that was asked for.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+
+    /// The process may not capture packets.
+    #[error("no permission to capture on {name}: {remedy}")]
+    #[non_exhaustive]
+    NoPermission {
+        /// The interface.
+        name: String,
+        /// How to get the permission on this system.
+        remedy: String,
+    },
+
+    /// A network interface is down, is gone, or failed.
+    #[error("cannot capture on {name}: {problem}")]
+    #[non_exhaustive]
+    Interface {
+        /// The interface.
+        name: String,
+        /// What went wrong.
+        problem: String,
+    },
 }
 
 impl Error {

@@ -16,7 +16,8 @@
 //! # Ok::<(), matchline_capture::Error>(())
 //! ```
 //!
-//! [`decode`] reads a single frame, and [`synthesize`] makes one. A [`Writer`] saves frames.
+//! [`decode()`] reads a single frame, and [`synthesize()`] makes one. A [`Writer`] saves frames.
+//! With the `live` feature, `live::Interface` fills chunks from a network interface.
 
 mod chunk;
 mod container;
@@ -24,6 +25,8 @@ mod decode;
 mod error;
 mod frame;
 mod link;
+#[cfg(feature = "live")]
+pub mod live;
 mod packet;
 mod reader;
 mod source;

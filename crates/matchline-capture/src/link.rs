@@ -145,7 +145,7 @@ impl LinkType {
         self.0
     }
 
-    /// Whether [`decode`](crate::decode) can read frames of this type.
+    /// Whether [`decode`](crate::decode()) can read frames of this type.
     pub fn is_supported(self) -> bool {
         READABLE.iter().any(|row| row.0 == self)
     }

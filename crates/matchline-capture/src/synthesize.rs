@@ -20,13 +20,14 @@ const UDP_LITE: u8 = 136;
 
 const HOP_LIMIT: u8 = 64;
 const ACK: u8 = 0x10;
-/// Where a later fragment starts, in units of eight bytes: after a full Ethernet payload.
-const LATER_OFFSET: u16 = 185;
+/// Where a later fragment starts, in units of eight bytes: after the most that a first
+/// fragment of either family can carry over Ethernet.
+const LATER_OFFSET: u16 = 181;
 
 /// Replaces the contents of `frame` with an Ethernet frame that carries `header`.
 ///
 /// The frame is `length` bytes long, or as long as its headers need, and at most [`MAX_PACKET`].
-/// Its checksums are valid and its payload is zeros. It [decodes](crate::decode) to `header`
+/// Its checksums are valid and its payload is zeros. It [decodes](crate::decode()) to `header`
 /// whenever a whole packet can. Otherwise it is the nearest thing: fields that the protocol has and
 /// `header` lacks become port 0, the ACK flag or an echo request, and ports that the protocol does
 /// not have are left out.

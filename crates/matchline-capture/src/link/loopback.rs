@@ -1,4 +1,6 @@
 //! BSD loopback: four bytes of address family, in the byte order of whoever captured it.
+//!
+//! Systems have put other things there too, which are read as Wireshark reads them.
 
 use pnet_packet::ethernet::EtherType;
 
@@ -6,16 +8,15 @@ use crate::Skip;
 use crate::decode::{Layer, Peeled, take};
 
 pub(super) fn peel(frame: &[u8]) -> Peeled<'_> {
-    let (family, rest) = match take(frame)? {
-        ([0, 0, high, low] | [low, high, 0, 0], rest) => (u16::from_be_bytes([high, low]), rest),
-        _ => return Err(Skip::NotIp),
-    };
-    match family {
-        2 => Ok(Layer::Ip(rest)),
+    let (header, rest) = take::<4>(frame)?;
+    match header {
+        [0xff, 0x03, ..] => Ok(Layer::Ppp(frame)),
+        [2, 0, 0, 0] | [0, 2, 0, 0] | [0, 0, 2, 0] | [0, 0, 0, 2] => Ok(Layer::Ip(rest)),
         // NetBSD and OpenBSD, FreeBSD, and macOS each number IPv6 differently.
-        24 | 28 | 30 => Ok(Layer::Ipv6(rest)),
-        // Some systems put an EtherType here.
-        0x0600.. => Ok(Layer::Typed(EtherType(family), rest)),
+        [24 | 28 | 30, 0, 0, 0] | [0, 0, 0, 24 | 28 | 30] => Ok(Layer::Ipv6(rest)),
+        [low, high @ 6..=0xff, 0, 0] | [_, _, high @ 6..=0xff, low] => {
+            Ok(Layer::Typed(EtherType(u16::from_be_bytes([high, low])), rest))
+        }
         _ => Err(Skip::NotIp),
     }
 }

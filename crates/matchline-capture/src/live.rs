@@ -1,0 +1,116 @@
+//! Capture from a network interface.
+//!
+//! ```no_run
+//! use matchline_capture::Chunk;
+//! use matchline_capture::live::{Interface, Options};
+//!
+//! let mut interface = Interface::open("eth0", Options::default())?;
+//! let (mut chunk, mut packets) = (Chunk::default(), Vec::new());
+//! while packets.len() < 100 && interface.read(&mut chunk)? {
+//!     chunk.decode(&mut packets);
+//! }
+//! println!("the kernel dropped {:?}", interface.kernel_drops());
+//! # Ok::<(), matchline_capture::Error>(())
+//! ```
+
+#[cfg(target_os = "linux")]
+mod linux;
+// Built for tests on Linux too, so that it is checked there.
+#[cfg(any(test, not(target_os = "linux")))]
+#[cfg_attr(target_os = "linux", expect(dead_code))]
+mod portable;
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "system calls that pnet does not make")]
+mod socket;
+
+use std::time::Duration;
+use std::{fmt, io};
+
+#[cfg(target_os = "linux")]
+use self::linux::Backend;
+#[cfg(not(target_os = "linux"))]
+use self::portable::Backend;
+use crate::{Chunk, Error};
+
+/// The longest that a read waits on a silent link.
+const PATIENCE: Duration = Duration::from_millis(100);
+/// The most packets in one chunk.
+const BATCH: usize = 1024;
+/// Room for the largest frame that segmentation offload builds.
+const FRAME_ROOM: usize = 512 << 10;
+
+/// How to open an [`Interface`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    promiscuous: bool,
+}
+
+impl Options {
+    /// Whether to take frames addressed to other hosts too. The default is not to.
+    #[must_use]
+    pub fn promiscuous(mut self, promiscuous: bool) -> Self {
+        self.promiscuous = promiscuous;
+        self
+    }
+}
+
+/// A network interface, open for capture in both directions.
+pub struct Interface {
+    name: String,
+    backend: Backend,
+}
+
+impl Interface {
+    /// Starts capturing on the interface called `name`. On Linux, `any` means all of them.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such interface, it is down, or the process may not capture.
+    pub fn open(name: &str, options: Options) -> Result<Self, Error> {
+        let mut all = Backend::interfaces();
+        let Some(at) = all.iter().position(|interface| interface.name == name) else {
+            let known = all.iter().map(|known| known.name.escape_debug().to_string()).collect();
+            return Err(Error::UnknownInterface { name: name.to_owned(), known });
+        };
+        let name = name.escape_debug().to_string();
+        match Backend::open(all.swap_remove(at), options) {
+            Ok(backend) => Ok(Self { name, backend }),
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                Err(Error::NoPermission { name, remedy: Backend::remedy() })
+            }
+            Err(error) => Err(Error::Interface { name, problem: error.to_string() }),
+        }
+    }
+
+    /// Replaces the contents of `chunk` with the packets that are waiting. If none comes within
+    /// about 100 ms the chunk is left empty, so that the caller can see whether to stop.
+    ///
+    /// As with [`Reader::read`](crate::Reader::read), true means that more may follow, which on a
+    /// link is always so.
+    ///
+    /// # Errors
+    ///
+    /// If the interface is removed or the system fails. One that only goes down is waited for.
+    pub fn read(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+        chunk.clear();
+        match self.backend.read(chunk) {
+            // A lasting failure comes again, after these packets have been dealt with.
+            Err(error) if chunk.is_empty() => {
+                Err(Error::Interface { name: self.name.clone(), problem: error.to_string() })
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// How many packets the kernel has dropped since opening because they were not read in time,
+    /// or `None` where the system does not say.
+    pub fn kernel_drops(&self) -> Option<u64> {
+        self.backend.kernel_drops()
+    }
+}
+
+impl fmt::Debug for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Interface").field("name", &self.name).finish_non_exhaustive()
+    }
+}
