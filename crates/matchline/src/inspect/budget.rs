@@ -1,0 +1,33 @@
+//! Work counted in steps, so that an answer never depends on the host's speed.
+
+use std::cell::Cell;
+
+/// The steps that a search may still take. A step is about one comparison of two sets of values.
+#[derive(Debug)]
+pub(super) struct Budget {
+    left: Cell<u64>,
+}
+
+impl Budget {
+    pub(super) fn new(steps: u64) -> Self {
+        Self { left: Cell::new(steps) }
+    }
+
+    #[inline]
+    pub(super) fn spend(&self, steps: u64) {
+        self.left.set(self.left.get().saturating_sub(steps));
+    }
+
+    pub(super) fn left(&self) -> u64 {
+        self.left.get()
+    }
+
+    #[inline]
+    pub(super) fn check(&self) -> Result<(), Exhausted> {
+        if self.left.get() == 0 { Err(Exhausted) } else { Ok(()) }
+    }
+}
+
+/// The budget ran out before the answer was known.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Exhausted;
