@@ -1,0 +1,216 @@
+//! Synthetic traffic for a rule set.
+
+use std::io::{self, BufWriter, Write};
+use std::net::IpAddr;
+
+use matchline_capture::{Frame, LinkType, Packet, Writer, synthesize};
+use matchline_rules::{Header, RuleSet};
+
+use super::draw::{Medium, Targets};
+use super::flows::Headers;
+use super::pace::{Link, Pace};
+use super::{Error, Flows};
+
+const BUFFER: usize = 1 << 16;
+
+/// The settings for traffic that meets a rule set.
+///
+/// Each header is drawn from inside a random rule. Headers are made as they are needed, so memory
+/// does not grow with the number of packets.
+///
+/// ```
+/// use matchline::generate::{Flows, Kind, Rules, Traffic};
+///
+/// let rules = Rules::builder(Kind::Acl, 100).build()?.to_rule_set();
+/// let mut pcap = Vec::new();
+/// Traffic::new(&rules, 1000)
+///     .flows(Flows::Zipf { flows: 50, exponent: 1.0 })
+///     .pps(Some(10_000_000))
+///     .burst(32)
+///     .packets()?
+///     .write_pcap(&mut pcap)?;
+/// assert_eq!(pcap.len(), 24 + 1000 * (16 + 60));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Traffic<'a> {
+    rules: &'a RuleSet,
+    count: u64,
+    flows: Flows,
+    random_share: f64,
+    length: u32,
+    pace: Pace,
+    seed: u64,
+}
+
+impl<'a> Traffic<'a> {
+    /// Settings for `count` packets: each drawn afresh, of the least length, a million a second on
+    /// a 100 Gb/s link, with seed 1.
+    pub fn new(rules: &'a RuleSet, count: u64) -> Self {
+        let pace = Pace { pps: Some(1_000_000), bits_per_second: 100_000_000_000, burst: 1 };
+        Self { rules, count, flows: Flows::Fresh, random_share: 0.0, length: 60, pace, seed: 1 }
+    }
+
+    /// How packets share their headers.
+    pub fn flows(self, flows: Flows) -> Self {
+        Self { flows, ..self }
+    }
+
+    /// The share of packets, from 0 to 1, whose headers are random and aim at no rule.
+    pub fn random_share(self, random_share: f64) -> Self {
+        Self { random_share, ..self }
+    }
+
+    /// The length of each frame without its check sequence, from 60 to 65,535 bytes. A frame is
+    /// longer if its headers need it.
+    pub fn length(self, length: u32) -> Self {
+        Self { length, ..self }
+    }
+
+    /// The mean number of packets a second, or `None` to send them all back to back.
+    pub fn pps(self, pps: Option<u64>) -> Self {
+        Self { pace: Pace { pps, ..self.pace }, ..self }
+    }
+
+    /// The speed of the link, which spaces packets that are sent back to back.
+    pub fn line_rate(self, bits_per_second: u64) -> Self {
+        Self { pace: Pace { bits_per_second, ..self.pace }, ..self }
+    }
+
+    /// Sends this many packets back to back, and then waits, so as to keep the mean rate.
+    pub fn burst(self, burst: u32) -> Self {
+        Self { pace: Pace { burst, ..self.pace }, ..self }
+    }
+
+    /// The same rules, settings and seed give the same traffic on every platform.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The traffic as real packets, which have ports only if their protocol does.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or no packet can meet any rule.
+    pub fn packets(&self) -> Result<Packets<'a>, Error> {
+        Error::unless(
+            (60..=65_535).contains(&self.length),
+            "the length",
+            "from 60 to 65,535 bytes",
+        )?;
+        Ok(Packets {
+            link: Link::new(self.pace, self.length)?,
+            headers: self.headers(Medium::Packets)?,
+            left: self.count,
+            length: self.length,
+            bytes: Vec::new(),
+        })
+    }
+
+    /// The traffic as a ClassBench trace: five-tuples, with no lengths or times.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or no five-tuple can meet any rule.
+    pub fn trace(&self) -> Result<Trace<'a>, Error> {
+        Ok(Trace { headers: self.headers(Medium::Trace)?, left: self.count })
+    }
+
+    fn headers(&self, medium: Medium) -> Result<Headers<'a>, Error> {
+        let flows = match self.flows {
+            Flows::Repeat(header) => Flows::Repeat(medium.carry(header, self.rules)?),
+            flows => flows,
+        };
+        Headers::new(Targets::new(self.rules, medium), flows, self.random_share, self.seed)
+    }
+}
+
+/// The packets of some [`Traffic`].
+#[derive(Clone, Debug)]
+pub struct Packets<'a> {
+    headers: Headers<'a>,
+    link: Link,
+    left: u64,
+    length: u32,
+    bytes: Vec<u8>,
+}
+
+impl Packets<'_> {
+    /// How many of the rules a packet can meet. The others get no traffic.
+    pub fn reachable_rules(&self) -> usize {
+        self.headers.reachable_rules()
+    }
+
+    /// Writes the packets as Ethernet frames in a pcap file with nanosecond times.
+    ///
+    /// # Errors
+    ///
+    /// If a write fails.
+    pub fn write_pcap(mut self, out: impl Write) -> io::Result<()> {
+        let mut writer = Writer::pcap(BufWriter::with_capacity(BUFFER, out));
+        while let Some(frame) = self.frame() {
+            writer.write(frame)?;
+        }
+        writer.finish().map(drop)
+    }
+
+    fn frame(&mut self) -> Option<Frame<'_>> {
+        self.left = self.left.checked_sub(1)?;
+        synthesize(&self.headers.draw(), self.length, &mut self.bytes);
+        let length = self.bytes.len() as u32;
+        Some(Frame::new(LinkType::ETHERNET, self.link.send(length), length, &self.bytes))
+    }
+}
+
+impl Iterator for Packets<'_> {
+    type Item = Packet;
+
+    fn next(&mut self) -> Option<Packet> {
+        self.frame().map(Packet::from)
+    }
+}
+
+/// The five-tuples of some [`Traffic`].
+#[derive(Clone, Debug)]
+pub struct Trace<'a> {
+    headers: Headers<'a>,
+    left: u64,
+}
+
+impl Trace<'_> {
+    /// How many of the rules a five-tuple can meet. The others get no traffic.
+    pub fn reachable_rules(&self) -> usize {
+        self.headers.reachable_rules()
+    }
+
+    /// Writes a line for each header: two addresses, two ports and the protocol. IPv4 addresses are
+    /// numbers, as in ClassBench.
+    ///
+    /// # Errors
+    ///
+    /// If a write fails.
+    pub fn write(self, out: impl Write) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(BUFFER, out);
+        for header in self {
+            for address in [header.src(), header.dst()] {
+                match address {
+                    IpAddr::V4(address) => write!(out, "{}\t", address.to_bits())?,
+                    IpAddr::V6(address) => write!(out, "{address}\t")?,
+                }
+            }
+            let [src, dst] = [header.src_port(), header.dst_port()].map(Option::unwrap_or_default);
+            writeln!(out, "{src}\t{dst}\t{}", header.proto())?;
+        }
+        out.flush()
+    }
+}
+
+impl Iterator for Trace<'_> {
+    type Item = Header;
+
+    fn next(&mut self) -> Option<Header> {
+        self.left = self.left.checked_sub(1)?;
+        Some(self.headers.draw())
+    }
+}
