@@ -88,3 +88,6 @@ pub(crate) fn generate(b: &Builder, encoder: Encoder, d: &[Net]) -> Encoded {
         (Design::TwoD, Some(columns)) => two_d::encode(b, d, columns, encoder.lookahead()),
     }
 }
+
+#[cfg(test)]
+pub(crate) mod tests;

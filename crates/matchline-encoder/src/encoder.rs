@@ -115,6 +115,15 @@ impl Encoder {
         }
     }
 
+    /// The default design with as many inputs.
+    pub(crate) fn default_design(&self) -> Self {
+        Self::builder(self.inputs).build().expect("the default design comes in every size")
+    }
+
+    pub(crate) fn is_default(&self) -> bool {
+        *self == self.default_design()
+    }
+
     pub(crate) fn fits_netlist(&self) -> Result<(), Error> {
         if self.inputs > Self::MAX_NETLIST_INPUTS {
             return Err(Error::TooLargeForNetlist(self.inputs));

@@ -3,11 +3,11 @@
 //! Its three constants are the least-squares fit to Table II, in relative error. The tests below
 //! fit them again.
 
-use crate::{Design, Encoder, Netlist, Picoseconds};
+use crate::{Encoder, Netlist, Picoseconds};
 
 const FITTED: Model = Model { fixed_ps: 428.3, gate_ps: 26.06, doubling: 3.625 };
 
-/// The largest encoder that is cheap enough to generate whenever a simulation starts.
+/// The default design's large sizes are extended from this one.
 const QUICK_INPUTS: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,17 +27,11 @@ impl Model {
 }
 
 pub(crate) fn period(encoder: Encoder) -> Picoseconds {
-    Picoseconds::nearest(extended(encoder, largest_generated(encoder)))
-}
-
-/// The size past which the figures of `encoder` are extended from smaller netlists.
-///
-/// Each nesting of the default design adds the same gates to the longest path, so its small
-/// netlists say all that the large ones would.
-pub(crate) fn largest_generated(encoder: Encoder) -> usize {
-    let regular =
-        encoder.design() == Design::TwoD && encoder.lookahead() && encoder.columns() == Some(4);
-    if regular { QUICK_INPUTS } else { Encoder::MAX_NETLIST_INPUTS }
+    // Past Table II every simulation starts by asking for the default design's period. Each of its
+    // nestings adds the same gates to the longest path, so small netlists give that within 2%.
+    let quick = encoder.is_default() && encoder.published().is_none();
+    let limit = if quick { QUICK_INPUTS } else { Encoder::MAX_NETLIST_INPUTS };
+    Picoseconds::nearest(extended(encoder, limit))
 }
 
 /// The period of `encoder` in picoseconds, from netlists of at most `limit` inputs.
@@ -50,20 +44,21 @@ fn extended(encoder: Encoder, limit: usize) -> f64 {
     let stride = encoder.columns().unwrap_or(4).ilog2();
     let nestings = (encoder.inputs() / limit).ilog2().div_ceil(stride);
     let near = encoder.inputs() >> (nestings * stride);
-    let far = near >> stride;
+    let smaller = limit >> stride;
     let steps = if encoder.design().is_chain() {
-        (encoder.inputs() - near) as f64 / (near - far) as f64
+        (encoder.inputs() - near) as f64 / (limit - smaller) as f64
     } else {
         f64::from(nestings)
     };
-    let last = timed(near);
-    last + steps * (last - timed(far))
+    let last = timed(limit);
+    let start = if near == limit { last } else { timed(near) };
+    start + steps * (last - timed(smaller))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Published;
+    use crate::{Design, Published};
 
     /// A row of Table II, with its longest path for each value of `doubling` that is tried.
     #[derive(Clone)]
@@ -128,11 +123,10 @@ mod tests {
 
     #[test]
     fn the_default_design_extends_from_small_netlists() {
-        for inputs in (11..=16).map(|bits| 1 << bits) {
+        for inputs in (13..=16).map(|bits| 1 << bits) {
             let encoder = Encoder::builder(inputs).build().unwrap();
             let ratio = period(encoder).get() as f64 / FITTED.picoseconds(&encoder.generate());
-            println!("{inputs} {ratio} {}", period(encoder));
-            assert!((0.9..1.1).contains(&ratio), "{inputs}: {ratio}");
+            assert!((0.98..1.02).contains(&ratio), "{inputs}: {ratio}");
         }
     }
 

@@ -6,7 +6,7 @@ mod pipelined;
 use crate::names::named;
 use crate::netlist::{Builder, Net};
 use crate::{
-    Address, Cycles, Drain, Encoder, Error, Figure, Netlist, Picoseconds, Source, model, synthesis,
+    Address, Cycles, Drain, Encoder, Error, Figure, Netlist, Picoseconds, Source, synthesis,
 };
 
 named! {
@@ -86,8 +86,13 @@ impl MultiMatch {
     pub fn period(&self) -> Figure<Picoseconds> {
         let encoder = self.encoder_period().value();
         let period = match self.stage {
-            Stage::Paper => encoder + self.mask_path().value(),
-            Stage::Pipelined => encoder.max(synthesis::pipelined_loop(self.encoder.inputs())),
+            Stage::Paper => encoder + synthesis::mask_path(self.encoder.inputs()),
+            Stage::Pipelined => {
+                // Its loop is the same for every design, and was measured against the default's.
+                let paper = Self { encoder: self.encoder.default_design(), stage: Stage::Paper };
+                let inputs = self.encoder.inputs();
+                encoder.max(synthesis::pipelined_loop(inputs, paper.period().value()))
+            }
         };
         Figure::new(period, Source::Estimated)
     }
@@ -111,15 +116,16 @@ impl MultiMatch {
     }
 
     /// Its transistors, with the registers and the mask. A large stage is scaled from a smaller
-    /// one; [`Netlist::transistors`] counts them all.
+    /// one, which is quick; [`Netlist::transistors`] counts them all.
     pub fn transistors(&self) -> Figure<u64> {
-        let inputs = self.encoder.inputs();
-        let sample = inputs.min(model::largest_generated(self.encoder));
-        let smaller = match sample < inputs {
-            true => Self { encoder: self.encoder.shrunk(sample), ..*self },
-            false => self.clone(),
+        let sample = match (self.encoder.is_default(), self.stage) {
+            (true, Stage::Paper) => 256,
+            (true, Stage::Pipelined) => 4096,
+            (false, _) => Encoder::MAX_NETLIST_INPUTS,
         };
-        smaller.generate().transistors().map(|count| count * (inputs / sample) as u64)
+        let scale = (self.encoder.inputs() / sample).max(1);
+        let encoder = if scale > 1 { self.encoder.shrunk(sample) } else { self.encoder };
+        Self { encoder, ..*self }.generate().transistors().map(|count| count * scale as u64)
     }
 
     /// Generates its gates.
@@ -198,3 +204,6 @@ struct Outputs {
     m: Net,
     done: Net,
 }
+
+#[cfg(test)]
+mod tests;
