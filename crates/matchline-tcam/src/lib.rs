@@ -1,3 +1,49 @@
-//! Ternary entries, TCAM search and match-line models for matchline.
+//! Compiles rules into ternary entries, and searches them.
+//!
+//! A [`Plan`] counts what a rule set would take, and a [`Tcam`] builds it. There are two ways to
+//! search, which always agree: [`Tcam::match_lines`] evaluates every line from its cells, as the
+//! hardware does, and [`Tcam::search`] finds the same lines through an index. The [`line`](mod@line)
+//! module models what a search costs in time and energy.
+//!
+//! ```
+//! use matchline_rules::{Field, Header, Rule, RuleSet, Term, ValueSet};
+//! use matchline_tcam::{Hits, Options, Tcam};
+//!
+//! let high_ports = Term::new(None).with(Field::DstPort, ValueSet::range(1024, 65535));
+//! let rules = RuleSet::from_iter([Rule::new(high_ports), Rule::new(Term::new(None))]);
+//! let tcam = Tcam::new(rules, Options::new())?;
+//! assert_eq!(tcam.entries(), 6 + 1);
+//!
+//! let header = Header::v4([10, 0, 0, 1], [10, 0, 0, 2], 17).with_ports(53, 1500);
+//! let mut hits = Hits::new();
+//! tcam.search(&[header], |header| Some(header), &mut hits);
+//! let rules: Vec<u32> = hits.addresses().iter().map(|&line| tcam.owner(line).get()).collect();
+//! assert_eq!(rules, [1, 2]);
+//! # Ok::<(), matchline_tcam::Error>(())
+//! ```
 
+mod cover;
+mod error;
+mod index;
+mod kernel;
+mod layout;
 pub mod line;
+mod match_lines;
+mod options;
+mod plan;
+mod ranges;
+mod segment;
+mod sharing;
+mod tcam;
+mod ternary;
+
+pub use error::Error;
+pub use index::Hits;
+pub use kernel::Isa;
+pub use layout::{Layout, Slot};
+pub use options::Options;
+pub use plan::Plan;
+pub use ranges::RangeEncoding;
+pub use segment::FirstSegment;
+pub use tcam::Tcam;
+pub use ternary::Ternary;

@@ -1,0 +1,59 @@
+//! The results of searches.
+
+use matchline_encoder::Address;
+
+use super::search::Scratch;
+
+/// The addresses emitted for each of a run of packets, and the working memory of the search.
+///
+/// Use one again, with any TCAM, and searching stops allocating.
+#[derive(Clone, Debug, Default)]
+pub struct Hits {
+    pub(super) addresses: Vec<Address>,
+    /// Where each packet's addresses end.
+    pub(super) ends: Vec<usize>,
+    pub(super) scratch: Scratch,
+}
+
+impl Hits {
+    /// Results for no packets.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Forgets the results, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.addresses.clear();
+        self.ends.clear();
+    }
+
+    /// How many packets were searched.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether no packet was searched.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The addresses of one packet, in the order that the encoder emitted them.
+    #[inline]
+    pub fn get(&self, packet: usize) -> Option<&[Address]> {
+        let end = *self.ends.get(packet)?;
+        Some(&self.addresses[packet.checked_sub(1).map_or(0, |before| self.ends[before])..end])
+    }
+
+    /// The addresses of each packet in turn.
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Address]> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| &self.addresses[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// The addresses of all packets, one packet after another.
+    #[inline]
+    pub fn addresses(&self) -> &[Address] {
+        &self.addresses
+    }
+}

@@ -1,0 +1,25 @@
+//! Database-independent range pre-encoding (Lakshminarayanan, Rangarajan and Venkatachary).
+//!
+//! Each chunk of the field is written in unary, as a "fence": a value `v` sets the last `v` cells.
+//! Any range of one chunk is then a single pattern, `0...0 x...x 1...1`.
+
+use crate::Ternary;
+
+/// The shift and the highest value of each chunk, most significant first.
+fn chunks(bits: u32, chunk_bits: u32) -> impl Iterator<Item = (u32, u32)> {
+    let shifts = (0..bits.div_ceil(chunk_bits)).rev().map(move |chunk| chunk * chunk_bits);
+    shifts.map(move |shift| (shift, (1 << chunk_bits.min(bits - shift)) - 1))
+}
+
+pub(super) fn cells(bits: u32, chunk_bits: u32) -> u32 {
+    chunks(bits, chunk_bits).map(|(_, max)| max).sum()
+}
+
+pub(super) fn write(first: u128, last: u128, bits: u32, chunk_bits: u32, row: &mut Ternary) {
+    for (shift, max) in chunks(bits, chunk_bits) {
+        let (low, high) = ((first >> shift) as u32 & max, (last >> shift) as u32 & max);
+        for cell in (0..max).rev() {
+            row.push((!(low..high).contains(&cell)).then_some(cell < low));
+        }
+    }
+}
