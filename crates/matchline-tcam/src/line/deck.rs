@@ -131,7 +131,7 @@ x4 m2 0 0 nch n=2
     }
 
     fn measurements(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "\n.options method=gear\n.tran {{step/200}} {{2*period}}")?;
+        writeln!(f, "\n.options method=gear\n.tran {{step/200}} {{2*period+edge/2}}")?;
         if let Some(Segment { name: s, cells, .. }) =
             self.segments.iter().find(|s| s.mismatches > 0)
         {
@@ -143,27 +143,30 @@ x4 m2 0 0 nch n=2
                  targ v({s}{cells}) val={{{PRECHARGED}*supply}} rise=1 td={{period}}"
             )?;
         }
-        writeln!(f, "* A driver takes from the supply the charge that it gives while it is high.")?;
-        let steps = 2 * self.segments.len();
-        let mut sources = vec![("supply".to_owned(), "0".to_owned(), "period".to_owned())];
+        let end = 2.0 * self.segments.len() as f64;
+        let mut meters = vec![("supply".to_owned(), 0.0, end)];
         for (index, Segment { name: s, .. }) in self.segments.iter().enumerate() {
-            let start = 2 * index;
-            let search = (format!("{}*step", start + 1), format!("{steps}*step-3*edge"));
-            let clock = match index {
-                0 => ("step/2".to_owned(), "period".to_owned()),
-                _ => (format!("{start}*step"), format!("{start}.5*step")),
-            };
-            sources.push((format!("search{s}"), search.0, search.1));
-            sources.push((format!("clock{s}"), clock.0, clock.1));
+            let start = 2.0 * index as f64;
+            meters.push((format!("search{s}"), start + 1.0, end - 0.25));
+            // The first segment's clock is low during its precharge, and the second's is high.
+            let (from, to) = if index == 0 { (0.5, end) } else { (start, start + 0.5) };
+            meters.push((format!("clock{s}"), from, to));
         }
-        let mut charge = String::new();
-        for (name, from, to) in sources {
+        writeln!(f, "* A driver takes from the supply the charge that it gives while it is high.")?;
+        writeln!(
+            f,
+            "* A 1 nF capacitor counts it: summing samples of a current would miss its spikes."
+        )?;
+        let mut volts = Vec::new();
+        for (name, from, to) in meters {
             writeln!(
                 f,
-                ".meas tran q{name} integ i(v{name}) from={{period+{from}}} to={{period+{to}}}"
+                "f{name} q{name} 0 v{name} 1\ncq{name} q{name} 0 1n\n.ic v(q{name})=0\n\
+                 .meas tran {name}0 find v(q{name}) at={{period+{from}*step}}\n\
+                 .meas tran {name}1 find v(q{name}) at={{period+{to}*step}}"
             )?;
-            charge += &format!("-q{name}");
+            volts.push(format!("{name}1-{name}0"));
         }
-        writeln!(f, ".meas tran energy param='({charge})*supply'\n.end")
+        writeln!(f, ".meas tran energy param='({})*1n*supply'\n.end", volts.join("+"))
     }
 }

@@ -44,10 +44,10 @@ values! {
     max_line_cells: u32, "max-line-cells" = 576, 16..=4096u32;
 
     // Fitted to SPICE by `cargo xtask spice CARD --fit`.
-    cell_ff: f64, "cell-ff" = 3.24, 0.001..=1e3;
-    line_end_ff: f64, "line-end-ff" = 24.2, 0.0..=1e4;
-    search_gate_ff: f64, "search-gate-ff" = 0.77, 0.001..=1e3;
-    precharge_gate_ff: f64, "precharge-gate-ff" = 5.76, 0.0..=1e4;
+    cell_ff: f64, "cell-ff" = 3.31, 0.001..=1e3;
+    line_end_ff: f64, "line-end-ff" = 23.1, 0.0..=1e4;
+    search_gate_ff: f64, "search-gate-ff" = 0.794, 0.001..=1e3;
+    precharge_gate_ff: f64, "precharge-gate-ff" = 5.94, 0.0..=1e4;
     pull_down_ua: f64, "pull-down-ua" = 195.0, 0.1..=1e5;
     precharge_ua: f64, "precharge-ua" = 1160.0, 0.1..=1e6;
 
