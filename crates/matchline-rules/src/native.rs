@@ -187,7 +187,19 @@ impl<'a> Text<'a> {
     fn parse(self) -> Parsed<'a, DeTable<'a>> {
         DeTable::parse(self.0).map(Spanned::into_inner).map_err(|error| {
             let at = error.span().and_then(|span| self.0.get(span));
-            Fault::new(at.unwrap_or(&self.0[..0]), error.message())
+            let at = at.unwrap_or(&self.0[..0]);
+            // The parser has a limit of its own, beyond ours.
+            if error.message().contains("recursion") {
+                return limits::too_deep(at);
+            }
+            let fault = Fault::new(at, format!("this is not valid TOML: {}", error.message()));
+            if ["float", "number", "date", "quoted"]
+                .iter()
+                .any(|word| error.message().contains(word))
+            {
+                return fault.help("addresses, ranges and names go in quotes");
+            }
+            fault
         })
     }
 
@@ -225,6 +237,7 @@ impl<'a> List<'a> {
                     _ => return Err(Fault::new(at, format!("{} is out of range", Quoted(at)))),
                 }
             }
+            DeValue::Array(_) if depth == limits::DEPTH => return Err(limits::too_deep(at)),
             DeValue::Array(items) if items.is_empty() => {
                 let help = "leave the key out to match everything";
                 return Err(Fault::new(at, "this list is empty").help(help));

@@ -98,6 +98,10 @@ impl Parser {
             return Err(fault.suggest(ACTIONS.iter().copied()));
         };
         let condition = header::condition(head, &mut self.variables.lists)?;
+        // Alone, `alert tcp` is more likely a line cut short than a rule for every TCP packet.
+        if body.is_empty() && header::direction(head).is_none() {
+            return Err(Fault::expected("addresses and ports, or `(`", body));
+        }
         let options::Naming { msg, sid } = options::naming(body)?;
         let rule = Rule::new(condition).with_action(action.clone()).into_candidate(sid);
         Ok(match msg.or_else(|| Some(format!("sid:{}", sid?))) {

@@ -231,6 +231,31 @@ impl ValueSet {
         Self::union(&ranges.chain(wildcards).collect::<Vec<_>>())
     }
 
+    /// The one spelling of the set of TCP flags that meet any of `patterns`, each a value and the
+    /// bits of it that matter: every widest pattern that lies within that set.
+    pub(crate) fn of_flags(patterns: impl IntoIterator<Item = (u8, u8)>) -> Self {
+        let covers = |(wide, wide_care): (u8, u8), (value, care): (u8, u8)| {
+            wide_care & !care == 0 && value & wide_care == wide
+        };
+        let (mut widest, mut waiting) = (Vec::new(), Vec::from_iter(patterns));
+        while let Some(new @ (value, care)) = waiting.pop() {
+            if widest.iter().any(|&old| covers(old, new)) {
+                continue;
+            }
+            widest.retain(|&old| !covers(new, old));
+            // Two patterns that disagree in just one bit together cover one without that bit.
+            for &(other, other_care) in &widest {
+                let clash = (value ^ other) & care & other_care;
+                if clash.is_power_of_two() {
+                    waiting.push(((value | other) & !clash, (care | other_care) & !clash));
+                }
+            }
+            widest.push(new);
+        }
+        let sets = widest.iter().map(|&(value, care)| Self::masked(value.into(), care.into(), 8));
+        Self::union(&sets.collect::<Vec<_>>())
+    }
+
     /// Those of `values` that are in the set.
     pub(crate) fn among(&self, values: &[u8]) -> Self {
         let values = values.iter().map(|&value| u128::from(value));

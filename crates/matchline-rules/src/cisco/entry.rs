@@ -18,8 +18,8 @@ const SCTP: u8 = 132;
 const IGMP: u8 = 2;
 const AH: u8 = 51;
 
-const RST: u16 = 0x04;
-const ACK: u16 = 0x10;
+const RST: u8 = 0x04;
+const ACK: u8 = 0x10;
 
 const ADDRESS_GROUPS: &[&str] = &["object-group", "addrgroup", "net-group"];
 const PORT_GROUPS: &[&str] = &["portgroup", "port-group"];
@@ -192,14 +192,17 @@ impl<'a> Parser<'_, '_, 'a> {
 
     fn options(&mut self) -> Parsed<'a, ()> {
         // Flags named one after another are alternatives.
-        let mut flags: Vec<ValueSet> = Vec::new();
-        let flag = |bit: u16| ValueSet::masked(bit.into(), bit.into(), 8);
+        let mut flags: Option<Vec<(u8, u8)>> = None;
         let mut fragments = None;
         while !self.words.is_empty() {
-            let (word, count) = (self.words.peek(), flags.len());
+            let word = self.words.peek();
             match self.words.one_of(OPTIONS) {
-                Some("established") => flags.extend([ACK, RST].map(flag)),
-                Some(mode @ ("match-any" | "match-all")) => flags.push(self.signed_flags(mode)?),
+                Some("established") => {
+                    flags.get_or_insert_default().extend([(ACK, ACK), (RST, RST)])
+                }
+                Some(mode @ ("match-any" | "match-all")) => {
+                    flags.get_or_insert_default().extend(self.signed_flags(mode)?)
+                }
                 Some(kind @ ("dscp" | "precedence")) => self.class(kind, word)?,
                 Some("fragments") => fragments = Some(word),
                 // It opens a hole in another list, and does not narrow this one.
@@ -211,16 +214,16 @@ impl<'a> Parser<'_, '_, 'a> {
                 }
                 Some(_log) => self.log_tag(),
                 None => match self.words.take_if(|word| TCP_FLAGS.number(word)) {
-                    Some(bit) => flags.push(flag(bit)),
+                    Some(bit) => flags.get_or_insert_default().push((bit as u8, bit as u8)),
                     None => self.message()?,
                 },
             }
-            if flags.len() > count && self.protocol != Some(TCP) {
+            if flags.is_some() && self.protocol != Some(TCP) {
                 return Err(Fault::new(word, format!("{} needs the protocol `tcp`", Quoted(word))));
             }
         }
-        if !flags.is_empty() {
-            self.term.set(Field::TcpFlags, ValueSet::union(&flags));
+        if let Some(flags) = flags {
+            self.term.set(Field::TcpFlags, ValueSet::of_flags(flags));
         }
         if let Some(word) = fragments {
             if self.term.tests().any(|(field, _)| field.is_transport()) {
@@ -231,10 +234,10 @@ impl<'a> Parser<'_, '_, 'a> {
         Ok(())
     }
 
-    /// Reads the `+syn -ack` after `match-any` or `match-all`.
-    fn signed_flags(&mut self, mode: &str) -> Parsed<'a, ValueSet> {
+    /// Reads the `+syn -ack` after `match-any` or `match-all`, as alternative values and masks.
+    fn signed_flags(&mut self, mode: &str) -> Parsed<'a, Vec<(u8, u8)>> {
         let signed = |word: &str| {
-            let bit = u128::from(TCP_FLAGS.number(word.strip_prefix(['+', '-'])?)?);
+            let bit = TCP_FLAGS.number(word.strip_prefix(['+', '-'])?)? as u8;
             Some((if word.starts_with('+') { bit } else { 0 }, bit))
         };
         let tests: Vec<_> = std::iter::from_fn(|| self.words.take_if(signed)).collect();
@@ -242,14 +245,12 @@ impl<'a> Parser<'_, '_, 'a> {
             return Err(Fault::expected("a flag with a sign, such as `+syn`", self.words.peek()));
         }
         if mode == "match-any" {
-            let sets: Vec<_> =
-                tests.iter().map(|&(value, bit)| ValueSet::masked(value, bit, 8)).collect();
-            return Ok(ValueSet::union(&sets));
+            return Ok(tests);
         }
         let (value, care) =
             tests.iter().fold((0, 0), |(value, care), test| (value | test.0, care | test.1));
         let is_possible = tests.iter().all(|&(own, bit)| value & bit == own);
-        Ok(if is_possible { ValueSet::masked(value, care, 8) } else { ValueSet::empty() })
+        Ok(Vec::from_iter(is_possible.then_some((value, care))))
     }
 
     /// Reads the value of `dscp`, or of `precedence`, which is its top three bits.

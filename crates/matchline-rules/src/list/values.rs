@@ -24,9 +24,9 @@ impl Values {
 
     pub(crate) fn union(all: &[Self]) -> Self {
         Self([0, 1].map(|family| {
-            let sets = all.iter().filter_map(|values| values.0[family].as_ref());
+            let mut sets = all.iter().filter_map(|values| values.0[family].as_ref());
             match sets.clone().count() {
-                0 | 1 => sets.cloned().next(),
+                0 | 1 => sets.next().cloned(),
                 _ => Some(ValueSet::union(sets)),
             }
         }))

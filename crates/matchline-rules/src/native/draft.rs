@@ -61,7 +61,7 @@ fn tcp_flags(text: &str) -> Parsed<'_, ValueSet> {
                 let flags: Vec<_> = names::TCP_FLAGS.all().collect();
                 fault.help(format!("the flags are {}", flags.join(", ")))
             })?;
-            *if flag.starts_with('!') { &mut clear } else { &mut set } |= u128::from(bit);
+            *if flag.starts_with('!') { &mut clear } else { &mut set } |= bit as u8;
         }
         if set == 0 {
             ruled_out |= clear;
@@ -73,6 +73,5 @@ fn tcp_flags(text: &str) -> Parsed<'_, ValueSet> {
         wanted.push((0, 0));
     }
     let possible = wanted.iter().filter(|&(set, clear)| set & (clear | ruled_out) == 0);
-    let sets = possible.map(|&(set, clear)| ValueSet::masked(set, set | clear | ruled_out, 8));
-    Ok(ValueSet::union(&sets.collect::<Vec<_>>()))
+    Ok(ValueSet::of_flags(possible.map(|&(set, clear)| (set, set | clear | ruled_out))))
 }

@@ -10,7 +10,7 @@ use toml_parser::lexer::TokenKind;
 use crate::fault::{Fault, Parsed};
 
 /// How many tokens and bytes one table may have. A token that opens a table counts for more.
-const TOKENS: usize = 3_000_000;
+const TOKENS: usize = 5_000_000;
 const INNER_TABLE: usize = 16;
 const BYTES: usize = 16 << 20;
 
@@ -41,7 +41,7 @@ pub(super) fn split(text: &str) -> impl Iterator<Item = Parsed<'_, Table<'_>>> {
                 _ => weight += 1,
             }
             if weight > TOKENS || at - start > BYTES {
-                let message = "one table goes on past the limit of 3 million tokens or 16 MiB";
+                let message = "one table goes on past the limit of 5 million tokens or 16 MiB";
                 let fault = Fault::new(&text[at..at], message);
                 return Some(Err(fault.help("give each rule its own `[[rule]]` table")));
             }

@@ -1,6 +1,6 @@
 //! A rule's options, of which only `msg` and `sid` are read.
 
-use memchr::{memchr_iter, memrchr};
+use memchr::{memchr_iter, memchr2_iter, memchr3};
 
 use super::statements::{self, Kind};
 use crate::fault::{Fault, Parsed};
@@ -18,15 +18,8 @@ pub(super) fn naming(body: &str) -> Parsed<'_, Naming> {
     let mut quotes_close = true;
     loop {
         rest = past_comments(rest);
-        if let Some(after) = rest.strip_prefix(')').map(past_comments) {
-            if after.is_empty() || after == ";" {
-                return Ok(naming);
-            }
-            if statements::kind_of(after) == Some(Kind::Rule) {
-                return Err(Fault::new(after, "a second rule begins on this line"));
-            }
-        }
-        let (name, after) = rest.split_at(rest.find([':', ';']).unwrap_or(rest.len()));
+        let name = &rest[..memchr3(b':', b';', b')', rest.as_bytes()).unwrap_or(rest.len())];
+        let after = &rest[name.len()..];
         let value = after.strip_prefix(':').unwrap_or(after).trim_ascii_start();
         // A quoted value may hold `;` in Snort 3, and in old rules a `"` with no backslash.
         let mut quoted = 0;
@@ -34,18 +27,42 @@ pub(super) fn naming(body: &str) -> Parsed<'_, Naming> {
             let end = closing_quote(value);
             (quoted, quotes_close) = (end.unwrap_or(0), end.is_some());
         }
-        let semicolon = unescaped(b';', &value[quoted..]).next().map(|at| quoted + at);
         // The last option may lack its `;`.
-        let end = semicolon.or_else(|| memrchr(b')', value.as_bytes())).unwrap_or(value.len());
+        let mut stops = memchr2_iter(b';', b')', &value.as_bytes()[quoted..]).map(|at| quoted + at);
+        let stop = stops.find_map(|at| Some((at, stop_at(value, at)?)));
+        let Some((end, stop)) = stop else {
+            let fault = Fault::new(&body[..1], "these options have no closing `)`");
+            return Err(fault.help("is the file cut short?"));
+        };
         naming.note(name.trim_ascii_end(), value[..end].trim_ascii_end());
-        match semicolon {
-            Some(_) => rest = &value[end + 1..],
-            None if rest.contains(')') => return Ok(naming),
-            None => {
-                let fault = Fault::new(&body[..1], "these options have no closing `)`");
-                return Err(fault.help("is the file cut short?"));
-            }
+        match stop {
+            Stop::Option => rest = &value[end + 1..],
+            Stop::Rule => return Ok(naming),
+            Stop::BeforeRule(next) => return Err(Fault::new(next, "a second rule begins here")),
         }
+    }
+}
+
+/// What a `;` or a `)` ends.
+enum Stop<'a> {
+    Option,
+    Rule,
+    /// The rule, though another follows, as when files with no final newline are joined.
+    BeforeRule(&'a str),
+}
+
+fn stop_at(text: &str, at: usize) -> Option<Stop<'_>> {
+    // Enough to know a rule by, and little enough that many `)` do not take quadratic time.
+    const GLIMPSE: usize = 32;
+    if text[at..].starts_with(';') {
+        return (!is_escaped(text, at)).then_some(Stop::Option);
+    }
+    let after = text[at + 1..].trim_ascii_start();
+    let glimpse = &after[..after.floor_char_boundary(GLIMPSE)];
+    if matches!(after, "" | ";") || after.starts_with('#') || after.starts_with("/*") {
+        Some(Stop::Rule)
+    } else {
+        (statements::kind_of(glimpse) == Some(Kind::Rule)).then_some(Stop::BeforeRule(after))
     }
 }
 
@@ -75,13 +92,12 @@ fn past_comments(mut text: &str) -> &str {
 /// Where the first `"` after the opening one is that could end the value.
 fn closing_quote(value: &str) -> Option<usize> {
     let ends = |&at: &usize| value[at + 1..].trim_ascii_start().starts_with([';', ',', ')']);
-    unescaped(b'"', value).skip(1).find(ends)
+    let quotes = memchr_iter(b'"', value.as_bytes());
+    quotes.filter(|&at| !is_escaped(value, at)).skip(1).find(ends)
 }
 
-/// Where `byte` is in `text` with no backslash to escape it.
-fn unescaped(byte: u8, text: &str) -> impl Iterator<Item = usize> {
-    let backslashes = |at: usize| text[..at].bytes().rev().take_while(|&b| b == b'\\').count();
-    memchr_iter(byte, text.as_bytes()).filter(move |&at| backslashes(at) % 2 == 0)
+fn is_escaped(text: &str, at: usize) -> bool {
+    text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1
 }
 
 fn unescape(text: &str) -> String {
