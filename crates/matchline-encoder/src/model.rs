@@ -1,14 +1,14 @@
 //! The delay model: an encoder's period from its netlist's longest path.
 //!
-//! Its three constants are the least-squares fit to Table II, in relative error. The tests below
+//! Its two constants are the least-squares fit to Table II, in relative error. The tests below
 //! fit them again.
 
-use crate::{Encoder, Netlist, Picoseconds};
+use crate::{Encoder, Picoseconds};
 
-const FITTED: Model = Model { fixed_ps: 428.3, gate_ps: 26.06, doubling: 3.625 };
+const FITTED: Model = Model { fixed_ps: 299.8, gate_ps: 91.76 };
 
 /// The default design's large sizes are extended from this one.
-const QUICK_INPUTS: usize = 1024;
+const QUICK_INPUTS: usize = 512;
 
 #[derive(Clone, Copy, Debug)]
 struct Model {
@@ -16,19 +16,17 @@ struct Model {
     fixed_ps: f64,
     /// One gate that drives one other.
     gate_ps: f64,
-    /// What each doubling of a net's readers adds, in such gates.
-    doubling: f64,
 }
 
 impl Model {
-    fn picoseconds(self, netlist: &Netlist) -> f64 {
-        self.fixed_ps + self.gate_ps * netlist.gate_delays(self.doubling)
+    fn picoseconds(self, encoder: Encoder) -> f64 {
+        self.fixed_ps + self.gate_ps * encoder.generate().gate_delays()
     }
 }
 
 pub(crate) fn period(encoder: Encoder) -> Picoseconds {
     // Past Table II every simulation starts by asking for the default design's period. Each of its
-    // nestings adds the same gates to the longest path, so small netlists give that within 2%.
+    // nestings adds the same gates to the longest path, so small netlists give it exactly.
     let quick = encoder.is_default() && encoder.published().is_none();
     let limit = if quick { QUICK_INPUTS } else { Encoder::MAX_NETLIST_INPUTS };
     Picoseconds::nearest(extended(encoder, limit))
@@ -36,7 +34,7 @@ pub(crate) fn period(encoder: Encoder) -> Picoseconds {
 
 /// The period of `encoder` in picoseconds, from netlists of at most `limit` inputs.
 fn extended(encoder: Encoder, limit: usize) -> f64 {
-    let timed = |inputs| FITTED.picoseconds(&encoder.shrunk(inputs).generate());
+    let timed = |inputs| FITTED.picoseconds(encoder.shrunk(inputs));
     if encoder.inputs() <= limit {
         return timed(encoder.inputs());
     }
@@ -60,62 +58,38 @@ mod tests {
     use super::*;
     use crate::{Design, Published};
 
-    /// A row of Table II, with its longest path for each value of `doubling` that is tried.
-    #[derive(Clone)]
-    struct Row {
-        paths: Vec<f64>,
-        picoseconds: f64,
+    /// Each row of Table II as its gate delays and its period.
+    fn table() -> Vec<(f64, f64)> {
+        let point =
+            |row: &Published| (row.encoder().generate().gate_delays(), 1e6 / f64::from(row.mhz()));
+        Published::TABLE.iter().map(point).collect()
     }
 
-    const TRIES: usize = 41;
-
-    fn doubling(attempt: usize) -> f64 {
-        attempt as f64 / 8.0
-    }
-
-    fn table() -> (Vec<Netlist>, Vec<Row>) {
-        let row = |row: &Published| {
-            let netlist = row.encoder().generate();
-            let paths = (0..TRIES).map(|attempt| netlist.gate_delays(doubling(attempt))).collect();
-            (netlist, Row { paths, picoseconds: 1e6 / f64::from(row.mhz()) })
+    fn fit(points: &[(f64, f64)]) -> Model {
+        let sum = |term: fn(f64, f64) -> f64| -> f64 {
+            points.iter().map(|&(x, y)| term(x, y) / (y * y)).sum()
         };
-        Published::TABLE.iter().map(row).unzip()
-    }
-
-    /// `doubling` decides which path is the longest, so it is searched for. The rest is linear.
-    fn fit(rows: &[Row]) -> Model {
-        let line = |attempt: usize| {
-            let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
-                let points = rows.iter().map(|row| (row.paths[attempt], row.picoseconds));
-                points.map(|(x, y)| term(x, y) / (y * y)).sum()
-            };
-            let (n, x, y) = (sum(&|_, _| 1.0), sum(&|x, _| x), sum(&|_, y| y));
-            let gate_ps = (n * sum(&|x, y| x * y) - x * y) / (n * sum(&|x, _| x * x) - x * x);
-            let fixed_ps = (y - gate_ps * x) / n;
-            let error = sum(&|x, y| (fixed_ps + gate_ps * x - y).powi(2));
-            (error, Model { fixed_ps, gate_ps, doubling: doubling(attempt) })
-        };
-        (0..TRIES).map(line).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+        let (n, x, y) = (sum(|_, _| 1.0), sum(|x, _| x), sum(|_, y| y));
+        let gate_ps = (n * sum(|x, y| x * y) - x * y) / (n * sum(|x, _| x * x) - x * x);
+        Model { fixed_ps: (y - gate_ps * x) / n, gate_ps }
     }
 
     #[test]
     fn the_constants_are_the_fit_to_table_ii() {
-        let model = fit(&table().1);
+        let model = fit(&table());
         assert!((model.fixed_ps - FITTED.fixed_ps).abs() < 0.05, "{model:?}");
         assert!((model.gate_ps - FITTED.gate_ps).abs() < 0.005, "{model:?}");
-        assert_eq!(model.doubling, FITTED.doubling);
     }
 
     #[test]
     fn rows_left_out_of_the_fit_are_predicted_within_a_tenth() {
-        let (netlists, rows) = table();
-        let error = |(index, netlist)| {
-            let mut others = rows.clone();
-            let left_out = others.remove(index);
-            // In frequency, as Table II gives it.
-            (left_out.picoseconds / fit(&others).picoseconds(netlist) - 1.0).abs()
+        let table = table();
+        let error = |(index, row): (usize, &Published)| {
+            let mut others = table.clone();
+            others.remove(index);
+            (1e6 / fit(&others).picoseconds(row.encoder()) / f64::from(row.mhz()) - 1.0).abs()
         };
-        let errors: Vec<f64> = netlists.iter().enumerate().map(error).collect();
+        let errors: Vec<f64> = Published::TABLE.iter().enumerate().map(error).collect();
         let mean = errors.iter().sum::<f64>() / errors.len() as f64;
         println!("mean error {mean:.3}, by row {errors:.3?}");
         assert!(mean < 0.10, "{mean}");
@@ -125,8 +99,11 @@ mod tests {
     fn the_default_design_extends_from_small_netlists() {
         for inputs in (13..=16).map(|bits| 1 << bits) {
             let encoder = Encoder::builder(inputs).build().unwrap();
-            let ratio = period(encoder).get() as f64 / FITTED.picoseconds(&encoder.generate());
-            assert!((0.98..1.02).contains(&ratio), "{inputs}: {ratio}");
+            assert_eq!(
+                period(encoder),
+                Picoseconds::nearest(FITTED.picoseconds(encoder)),
+                "{inputs}"
+            );
         }
     }
 
@@ -134,7 +111,7 @@ mod tests {
     fn every_design_extends_closely() {
         for &design in Design::ALL.iter().filter(|&&design| design != Design::Flat) {
             let encoder = Encoder::builder(8192).design(design).build().unwrap();
-            let ratio = extended(encoder, 4096) / FITTED.picoseconds(&encoder.generate());
+            let ratio = extended(encoder, 4096) / FITTED.picoseconds(encoder);
             assert!((0.9..1.1).contains(&ratio), "{design}: {ratio}");
         }
     }

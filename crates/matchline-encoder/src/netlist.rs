@@ -123,7 +123,7 @@ impl Netlist {
 
     /// The most gates on any path between ports and flip-flops.
     pub fn depth(&self) -> usize {
-        self.longest_path(|_| 1.0) as usize
+        self.longest_path(|_, _| 1.0) as usize
     }
 
     /// Its transistors in static CMOS, without the buffers that a layout would add.
@@ -131,20 +131,25 @@ impl Netlist {
         Figure::new(self.gates.iter().map(Gate::transistors).sum(), Source::Estimated)
     }
 
-    /// The longest path in gate delays. A gate takes one, and a net takes `doubling` more for each
-    /// doubling of its readers, as the tree of buffers that would drive it deepens.
-    pub(crate) fn gate_delays(&self, doubling: f64) -> f64 {
+    /// The longest path in gate delays.
+    ///
+    /// A gate takes one, and a multiplexer two, since it is an AND and then an OR. A net with `n`
+    /// readers adds log16(`n`): a buffer is as slow as a gate, and its two inverters each drive
+    /// four times their own load.
+    pub(crate) fn gate_delays(&self) -> f64 {
         let readers = self.fan_out();
-        self.longest_path(|net| 1.0 + doubling * f64::from(readers[net.index()]).log2())
+        self.longest_path(|net, reader| {
+            let buffers = f64::from(readers[net.index()]).log2() / 4.0;
+            buffers + if reader == Kind::Mux { 2.0 } else { 1.0 }
+        })
     }
 
     /// The longest path, given the time from a change of a net to a change of a gate that reads it.
-    fn longest_path(&self, delay: impl Fn(Net) -> f64) -> f64 {
+    fn longest_path(&self, delay: impl Fn(Net, Kind) -> f64) -> f64 {
         let mut arrival = vec![0.0; self.gates.len()];
         for (index, gate) in self.gates.iter().enumerate().filter(|(_, gate)| gate.is_logic()) {
-            let driven = gate.operands().iter().filter(|&&net| net != Net::LOW && net != Net::HIGH);
-            arrival[index] =
-                driven.map(|&net| arrival[net.index()] + delay(net)).fold(0.0, f64::max);
+            let through = |&net: &Net| arrival[net.index()] + delay(net, gate.kind);
+            arrival[index] = gate.operands().iter().map(through).fold(0.0, f64::max);
         }
         arrival.into_iter().fold(0.0, f64::max)
     }
