@@ -20,7 +20,7 @@ use matchline_rules::{Family, Term};
 pub use self::hits::Hits;
 use self::key::{V4, V6};
 use self::residue::Residues;
-use self::tables::Tables;
+use self::tables::{CHUNK_WORDS, Tables};
 use crate::RangeEncoding;
 
 /// A term, and the address of its first entry. The others lie below it.
@@ -44,5 +44,9 @@ impl Index {
         let v4 = Tables::new(&builder.boxes(terms, Family::V4));
         let v6 = Tables::new(&builder.boxes(terms, Family::V6));
         Self { v4, v6, residues: builder.into_residues(), entries }
+    }
+
+    pub(crate) fn most_hits(&self) -> usize {
+        (self.v4.most_chunks * (CHUNK_WORDS / V4)).max(self.v6.most_chunks).min(self.entries)
     }
 }

@@ -94,6 +94,11 @@ impl Tcam {
         self.kernel.isa()
     }
 
+    /// A bound on the lines that one packet can fire, for sizing buffers. It is not tight.
+    pub fn most_hits(&self) -> usize {
+        self.index.most_hits()
+    }
+
     /// The first of the rules that the entry at `address` stands for.
     ///
     /// # Panics

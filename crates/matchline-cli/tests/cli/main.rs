@@ -1,0 +1,15 @@
+//! The `matchline` binary, run as a user would run it.
+
+mod bad_input;
+mod compare;
+mod device;
+mod docs;
+mod encoder;
+mod explain;
+mod generate;
+mod html;
+mod inspect;
+mod live;
+mod replay;
+mod run;
+mod sweep;

@@ -1,0 +1,158 @@
+//! When each packet reaches the device.
+
+use matchline_capture::{Packet, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::rate::Ratio;
+use crate::{Device, Error, Rate};
+
+/// The nanoseconds in the years 0000 to 9999, rounded up: no gap between timestamps is longer.
+const LONGEST_GAP: u128 = 316 * 10_u128.pow(18);
+
+/// When packets reach the modelled device.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Arrivals {
+    /// As far apart as their timestamps. A packet that has none finds the device idle.
+    #[default]
+    Timestamps,
+    /// Evenly, at this many packets a second.
+    Pps(Rate),
+    /// Back to back on an Ethernet link of this many bits a second.
+    LineRate(Rate),
+}
+
+/// The bits that a frame takes on the wire: with its check sequence, padded to 64 bytes, and then
+/// the preamble and the gap.
+#[inline]
+fn wire_bits(length: u32) -> u64 {
+    ((u64::from(length) + 4).max(64) + 20) * 8
+}
+
+/// Turns packets into the cycles at which they arrive: `ceil(t / T)`, exactly.
+#[derive(Clone, Debug)]
+pub(crate) struct ArrivalClock {
+    arrivals: Arrivals,
+    /// The cycles in one unit of time: a nanosecond, a packet or a bit.
+    per_unit: Ratio,
+    /// `t / T` is `cycle + remainder / per_unit.denominator`.
+    cycle: u128,
+    remainder: u128,
+    previous: Option<Timestamp>,
+    /// How many timestamps were earlier than the one before.
+    pub(crate) steps_back: u64,
+}
+
+impl ArrivalClock {
+    pub(crate) fn new(arrivals: Arrivals, device: &Device) -> Result<Self, Error> {
+        let (units_a_second, most_units) = match arrivals {
+            Arrivals::Timestamps => (Ratio::new(1_000_000_000, 1), LONGEST_GAP),
+            Arrivals::Pps(rate) => (rate.ratio(), 1),
+            Arrivals::LineRate(rate) => (rate.ratio(), wire_bits(u32::MAX).into()),
+        };
+        let per_unit = device.hertz().times(units_a_second.inverse());
+        let fits = |it: &Ratio| {
+            it.numerator.checked_mul(most_units).is_some() && it.denominator < 1 << 127
+        };
+        let per_unit = per_unit.filter(fits).ok_or_else(|| {
+            Error::Setting("the clock and the rate have too many digits between them".to_owned())
+        })?;
+        Ok(Self { arrivals, per_unit, cycle: 0, remainder: 0, previous: None, steps_back: 0 })
+    }
+
+    /// The cycle at which the next packet arrives, or `None` if nothing says when.
+    #[inline(always)]
+    pub(crate) fn next(&mut self, packet: &Packet) -> Option<u128> {
+        let gap = packet.timestamp().map(|time| self.gap_to(time));
+        let now = |clock: &Self| clock.cycle + u128::from(clock.remainder > 0);
+        let (arrival, slot) = match self.arrivals {
+            Arrivals::Timestamps => {
+                self.advance(gap?);
+                return Some(now(self));
+            }
+            Arrivals::Pps(_) => (now(self), 1),
+            Arrivals::LineRate(_) => (now(self), wire_bits(packet.length())),
+        };
+        self.advance(slot.into());
+        Some(arrival)
+    }
+
+    #[inline(always)]
+    fn gap_to(&mut self, time: Timestamp) -> u128 {
+        let previous = self.previous.replace(time).unwrap_or(time);
+        let seconds = i128::from(time.seconds() - previous.seconds());
+        let gap = seconds * 1_000_000_000
+            + i128::from(i64::from(time.nanos()) - i64::from(previous.nanos()));
+        self.steps_back += u64::from(gap < 0);
+        gap.max(0) as u128
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, units: u128) {
+        let Ratio { numerator, denominator } = self.per_unit;
+        // Nearly always the operands are narrow, and wide division is several times slower.
+        let (cycles, rest) = if (units | numerator | denominator) >> 32 == 0 {
+            let (scaled, divisor) = (units as u64 * numerator as u64, denominator as u64);
+            (u128::from(scaled / divisor), u128::from(scaled % divisor))
+        } else {
+            (units * numerator / denominator, units * numerator % denominator)
+        };
+        self.remainder += rest;
+        let carry = self.remainder >= denominator;
+        self.remainder -= std::hint::select_unpredictable(carry, denominator, 0);
+        self.cycle += cycles + u128::from(carry);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use matchline_capture::Skip;
+
+    use super::*;
+    use crate::DeviceSettings;
+
+    fn cycles(
+        arrivals: Arrivals,
+        mhz: &str,
+        packets: &[(u32, Option<(i64, u32)>)],
+    ) -> (Vec<Option<u128>>, u64) {
+        let settings = DeviceSettings::new().clock_mhz(mhz.parse().unwrap());
+        let mut clock =
+            ArrivalClock::new(arrivals, &Device::new(&settings, 4, 8).unwrap()).unwrap();
+        let packets = packets.iter().map(|&(length, time)| {
+            Packet::new(Err(Skip::NotIp), length, time.and_then(|(s, ns)| Timestamp::new(s, ns)))
+        });
+        (packets.map(|packet| clock.next(&packet)).collect(), clock.steps_back)
+    }
+
+    #[test]
+    fn timestamps_round_up_and_never_step_back() {
+        let times = [Some((9, 0)), Some((9, 4)), None, Some((9, 5)), Some((3, 0)), Some((3, 1))];
+        let (cycles, steps_back) =
+            cycles(Arrivals::Timestamps, "500", &times.map(|time| (60, time)));
+        assert_eq!(cycles, [Some(0), Some(2), None, Some(3), Some(3), Some(3)]);
+        assert_eq!(steps_back, 1);
+    }
+
+    #[test]
+    fn eight_thousand_years_are_exact() {
+        let times = [(60, Some((0, 0))), (60, Some((253_402_300_799, 1)))];
+        let (cycles, _) = cycles(Arrivals::Timestamps, "333.3333333333333", &times);
+        let exact =
+            (253_402_300_799_000_000_001_u128 * 3_333_333_333_333_333).div_ceil(10_u128.pow(16));
+        assert_eq!(cycles[1], Some(exact));
+    }
+
+    #[test]
+    fn rates_do_not_drift() {
+        let (thirds, _) =
+            cycles(Arrivals::Pps("300M".parse().unwrap()), "100", &[(60, None); 3001]);
+        assert_eq!(thirds[..5], [0, 1, 1, 1, 2].map(Some));
+        assert_eq!(thirds[3000], Some(1000));
+
+        let frames = [(54, None), (61, None), (1514, None), (0, None)];
+        let (wire, _) = cycles(Arrivals::LineRate("8G".parse().unwrap()), "1000", &frames);
+        assert_eq!(wire, [0, 84, 84 + 85, 84 + 85 + 1538].map(Some));
+    }
+}

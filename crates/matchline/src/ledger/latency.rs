@@ -1,0 +1,89 @@
+//! Runs packets through the timing model, and totals what they cost the device.
+
+use std::sync::Arc;
+
+use matchline_encoder::{Cycles, Figure};
+use matchline_tcam::FirstSegment;
+
+use crate::arrivals::ArrivalClock;
+use crate::summary::{Distribution, Histogram, Timeline, TimelineRecorder};
+use crate::timing::Timer;
+use crate::{Arrivals, Batch, Classifier, Device, Error};
+
+#[derive(Debug)]
+pub(super) struct LatencyTally {
+    device: Arc<Device>,
+    clock: ArrivalClock,
+    timer: Timer,
+    cycles: Histogram,
+    timeline: TimelineRecorder,
+    /// Present if the lines are segmented, when their energy depends on the keys.
+    first_segment: Option<FirstSegment>,
+    /// Over the packets that were served, the lines that passed their first segment.
+    survivors: u64,
+    /// Over the same packets, the lines that fired.
+    hits: u64,
+}
+
+impl LatencyTally {
+    pub(super) fn new(
+        classifier: &Classifier,
+        device: Arc<Device>,
+        arrivals: Arrivals,
+    ) -> Result<Self, Error> {
+        let segment_bits = device.array().segment_bits();
+        Ok(Self {
+            clock: ArrivalClock::new(arrivals, &device)?,
+            timer: Timer::new(&device),
+            device,
+            cycles: Histogram::default(),
+            timeline: TimelineRecorder::default(),
+            first_segment: segment_bits.map(|cells| FirstSegment::new(classifier.tcam(), cells)),
+            survivors: 0,
+            hits: 0,
+        })
+    }
+
+    /// Fills in the latency of each packet of `batch`.
+    pub(super) fn time(&mut self, batch: &mut Batch) {
+        batch.cycles.clear();
+        batch.cycles.resize(batch.packets.len(), Cycles::default());
+        let packets = batch.packets.iter().zip(batch.results.hits.iter());
+        for ((packet, fired), out) in packets.zip(&mut batch.cycles) {
+            let arrival = self.clock.next(packet);
+            let Ok(header) = packet.header() else { continue };
+            let cycles = match arrival {
+                Some(arrival) => {
+                    let cycles = self.timer.serve(arrival, fired.len());
+                    self.timeline.record(arrival, cycles.is_none(), self.timer.depth());
+                    cycles
+                }
+                None => Some(self.device.idle_latency(fired.len())),
+            };
+            let Some(cycles) = cycles else { continue };
+            *out = cycles;
+            self.cycles.record(cycles.get());
+            self.hits += fired.len() as u64;
+            if let Some(segment) = &self.first_segment {
+                self.survivors += u64::from(segment.survivors(header));
+            }
+        }
+    }
+
+    pub(super) fn steps_back(&self) -> u64 {
+        self.clock.steps_back
+    }
+
+    pub(super) fn latency_ns(&self) -> Distribution {
+        self.cycles.distribution(|cycles| self.device.nanoseconds(Cycles::new(cycles)))
+    }
+
+    pub(super) fn timeline(&self) -> Timeline {
+        self.timeline.timeline(self.device.period_ns().value())
+    }
+
+    pub(super) fn energy_per_packet_pj(&self, served: u64) -> Figure<f64> {
+        let total = self.device.array().energy_pj(served, self.survivors, self.hits);
+        total.map(|total| total / served.max(1) as f64)
+    }
+}

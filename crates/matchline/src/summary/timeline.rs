@@ -1,0 +1,131 @@
+//! Traffic, drops and queue depth over modelled time, in bounded memory.
+
+use serde::{Deserialize, Serialize};
+
+/// When time outgrows this many periods, their length doubles.
+const MOST_PERIODS: usize = 128;
+
+/// Traffic, drops and queue depth over modelled time, in at most 128 periods of equal length.
+///
+/// Packets that have no time are left out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timeline {
+    /// The length of each period.
+    pub period_ns: f64,
+    /// The periods, from the first packet's arrival.
+    pub periods: Vec<Period>,
+}
+
+/// One stretch of a [`Timeline`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Period {
+    /// The packets that reached the device.
+    pub packets: u64,
+    /// Those that it had no room for.
+    pub dropped: u64,
+    /// The most packets that it held.
+    pub queue: u64,
+}
+
+impl Period {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self {
+            packets: self.packets + other.packets,
+            dropped: self.dropped + other.dropped,
+            queue: self.queue.max(other.queue),
+        }
+    }
+}
+
+fn halve(periods: &mut Vec<Period>) {
+    let pairs =
+        periods.chunks(2).map(|pair| pair.iter().copied().fold(Period::default(), Period::plus));
+    *periods = pairs.collect();
+}
+
+impl Timeline {
+    pub(super) fn append(&mut self, later: &Self) {
+        if self.periods.is_empty() {
+            return self.clone_from(later);
+        }
+        let start_ns = self.periods.len() as f64 * self.period_ns;
+        for (at, &period) in later.periods.iter().enumerate() {
+            let time_ns = start_ns + at as f64 * later.period_ns;
+            while time_ns / self.period_ns >= MOST_PERIODS as f64 && self.period_ns > 0.0 {
+                halve(&mut self.periods);
+                self.period_ns *= 2.0;
+            }
+            let at = ((time_ns / self.period_ns) as usize).min(MOST_PERIODS - 1);
+            self.periods.resize(self.periods.len().max(at + 1), Period::default());
+            self.periods[at] = self.periods[at].plus(period);
+        }
+    }
+}
+
+/// Builds a [`Timeline`] from arrivals in cycles, which never go back.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TimelineRecorder {
+    /// A period is `1 << shift` cycles.
+    shift: u32,
+    past: Vec<Period>,
+    current: Period,
+    /// The last cycle of the current period.
+    last_cycle: u128,
+}
+
+impl TimelineRecorder {
+    #[inline(always)]
+    pub(crate) fn record(&mut self, arrival: u128, dropped: bool, depth: usize) {
+        if arrival > self.last_cycle {
+            self.move_to(arrival);
+        }
+        let packet = Period { packets: 1, dropped: dropped.into(), queue: depth as u64 };
+        self.current = self.current.plus(packet);
+    }
+
+    #[cold]
+    fn move_to(&mut self, arrival: u128) {
+        self.past.push(self.current);
+        while arrival >> self.shift >= MOST_PERIODS as u128 {
+            halve(&mut self.past);
+            self.shift += 1;
+        }
+        let at = arrival >> self.shift;
+        self.past.resize(at as usize + 1, Period::default());
+        self.current = self.past.pop().unwrap_or_default();
+        self.last_cycle = ((at + 1) << self.shift) - 1;
+    }
+
+    pub(crate) fn timeline(&self, cycle_ns: f64) -> Timeline {
+        let current = Some(self.current).filter(|current| current.packets > 0);
+        let periods = self.past.iter().copied().chain(current).collect();
+        Timeline { period_ns: cycle_ns * (1_u128 << self.shift) as f64, periods }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn periods_double_to_hold_any_span() {
+        let mut recorder = TimelineRecorder::default();
+        for (arrival, dropped, depth) in
+            [(0, false, 1), (7, false, 3), (8, true, 2), (1000, false, 1)]
+        {
+            recorder.record(arrival, dropped, depth);
+        }
+        let mut timeline = recorder.timeline(2.0);
+        assert_eq!((timeline.period_ns, timeline.periods.len()), (16.0, 126));
+        assert_eq!(timeline.periods[0], Period { packets: 2, dropped: 0, queue: 3 });
+        assert_eq!(timeline.periods[1], Period { packets: 1, dropped: 1, queue: 2 });
+        assert_eq!(timeline.periods[125].packets, 1);
+
+        timeline.append(&timeline.clone());
+        assert_eq!((timeline.period_ns, timeline.periods.len()), (32.0, 126));
+        assert_eq!(timeline.periods[63], Period { packets: 3, dropped: 1, queue: 3 });
+    }
+}
