@@ -30,6 +30,13 @@ impl Wildcard {
     pub fn contains(self, value: u128) -> bool {
         value & self.care == self.value
     }
+
+    /// The narrowest field that holds the tested bits, and in which they are no prefix.
+    fn bits(self) -> u32 {
+        let width = 128 - self.care.leading_zeros();
+        let is_one_run = self.care.count_ones() + self.care.trailing_zeros() == width;
+        width + u32::from(is_one_run)
+    }
 }
 
 /// A set of values of one field: a union of ranges and of [`Wildcard`]s that are not ranges.
@@ -50,7 +57,9 @@ enum Repr {
 struct Parts {
     ranges: Box<[(u128, u128)]>,
     wildcards: Box<[Wildcard]>,
-    hash: u64,
+    /// The narrowest field in which every wildcard is still one, with all its bits.
+    wildcard_bits: u32,
+    hash: u32,
 }
 
 impl Ord for Parts {
@@ -71,7 +80,7 @@ impl PartialOrd for Parts {
 
 impl Hash for Parts {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.hash);
+        state.write_u32(self.hash);
     }
 }
 
@@ -134,9 +143,10 @@ impl ValueSet {
         {
             return Self(Repr::Range(*first as u32, last));
         }
-        let hash = foldhash::quality::FixedState::default().hash_one((&ranges, &wildcards));
+        let hash = foldhash::quality::FixedState::default().hash_one((&ranges, &wildcards)) as u32;
+        let wildcard_bits = wildcards.iter().map(|wildcard| wildcard.bits()).max().unwrap_or(0);
         let (ranges, wildcards) = (ranges.into(), wildcards.into());
-        Self(Repr::Shared(Arc::new(Parts { ranges, wildcards, hash })))
+        Self(Repr::Shared(Arc::new(Parts { ranges, wildcards, wildcard_bits, hash })))
     }
 
     /// The ranges, in rising order. No two touch.
@@ -220,11 +230,11 @@ impl ValueSet {
 
     /// The part of the set that a field whose highest value is `max` can hold.
     pub(crate) fn up_to(self, max: u128) -> Self {
-        if self.wildcards().is_empty() && self.ranges().next_back().is_none_or(|r| *r.end() <= max)
-        {
+        let bits = 128 - max.leading_zeros();
+        let wildcards_fit = !matches!(&self.0, Repr::Shared(parts) if parts.wildcard_bits > bits);
+        if wildcards_fit && self.ranges().next_back().is_none_or(|range| *range.end() <= max) {
             return self;
         }
-        let bits = 128 - max.leading_zeros();
         let ranges = self.ranges().map(|range| Self::range(*range.start(), max.min(*range.end())));
         let wildcards = self.wildcards().iter().filter(|wildcard| wildcard.value <= max);
         let wildcards = wildcards.map(|wildcard| Self::masked(wildcard.value, wildcard.care, bits));

@@ -95,5 +95,10 @@ pub(super) const ICMP6: Messages = &[
     ("redirect", 137, None), ("router-renumbering", 138, None), ("renum-command", 138, Some(0)),
     ("renum-result", 138, Some(1)), ("renum-seq-number", 138, Some(255)), ("mldv2", 143, None),
     ("dhaad-request", 144, None), ("dhaad-reply", 145, None), ("mpd-solicitation", 146, None),
-    ("mpd-advertisement", 147, None),
+    ("mpd-advertisement", 147, None), ("source-route-header", 1, Some(7)),
+    ("next-header-type", 4, Some(1)), ("ni-query", 139, None), ("ni-response", 140, None),
+    ("ind-solicitation", 141, None), ("ind-advertisement", 142, None), ("mldv2-report", 143, None),
+    ("cp-solicitation", 148, None), ("cp-advertisement", 149, None),
+    ("mr-advertisement", 151, None), ("mr-solicitation", 152, None), ("mr-termination", 153, None),
+    ("rpl-control", 155, None),
 ];

@@ -144,6 +144,15 @@ fn a_mask_with_its_free_bits_last_is_a_range() {
 }
 
 #[test]
+fn a_set_is_cut_to_its_field() {
+    let dscp = |set| Condition::from(Term::new(None).with(Field::Dscp, set));
+    assert_eq!(dscp(ValueSet::masked(0x28, 0x38, 16)), dscp(ValueSet::range(40, 47)));
+    assert_eq!(dscp(ValueSet::masked(0x01, 0x81, 8)), dscp(ValueSet::masked(1, 1, 6)));
+    assert_eq!(dscp(ValueSet::masked(0x81, 0x81, 8)), Condition::default());
+    assert_eq!(dscp(ValueSet::range(0, 1000)), Term::new(None).into());
+}
+
+#[test]
 fn the_largest_sets_take_little_memory() {
     assert!(size_of::<Rule>() <= 112);
     assert!(size_of::<Header>() <= 48);
