@@ -1,15 +1,16 @@
 //! The bytes of an input, with compression and text encoding undone.
 
 mod foreign;
+mod gzip;
 mod zstd;
 
 use std::io::{self, Cursor, ErrorKind, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 use memchr::memchr2;
 
+use self::gzip::Gzip;
 use self::zstd::{WindowTooLarge, Zstd};
 use crate::Error;
 use crate::container::Container;
@@ -45,10 +46,12 @@ pub(crate) fn open(stream: Box<dyn Read + Send>) -> Result<Opened, Error> {
     let mut head = Vec::new();
     source.extend(&mut head, 4)?;
     for _ in 0..MAX_LAYERS {
-        source = match head[..] {
-            [0x1f, 0x8b, ..] => source.wrap(&mut head, Some("gzip"), MultiGzDecoder::new),
-            _ if zstd::is_zstd(&head) => source.wrap(&mut head, Some("zstd"), Zstd::new),
-            _ => break,
+        source = if gzip::is_gzip(&head) {
+            source.wrap(&mut head, Some("gzip"), Gzip::new)
+        } else if zstd::is_zstd(&head) {
+            source.wrap(&mut head, Some("zstd"), Zstd::new)
+        } else {
+            break;
         };
         source.extend(&mut head, 4)?;
     }
@@ -160,19 +163,16 @@ impl Source {
                 self.extend(head, searched + 1)?;
             }
         };
+        let looks_like = foreign::identify(head, line);
         if self.cut && start + line.len() >= head.len() {
             let problem = "the compressed data ends before its first header";
             Err(Error::damaged(self.position, problem))
         } else if self.ended && line.is_empty() && !head.contains(&b'#') {
             Err(Error::Empty)
-        } else if line.is_empty() || trace::resembles_header(line) {
-            Ok(())
-        } else if !self.ended && head.len() > trace::MAX_LINE && line.iter().all(u8::is_ascii_digit)
-        {
-            // Left to the container, which names the limit that it breaks.
+        } else if looks_like.is_none() && (line.is_empty() || trace::resembles_header(line)) {
             Ok(())
         } else {
-            Err(Error::Unrecognized { looks_like: foreign::identify(head, line) })
+            Err(Error::Unrecognized { looks_like })
         }
     }
 }

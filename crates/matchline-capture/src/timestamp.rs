@@ -82,7 +82,8 @@ impl<'de> Deserialize<'de> for Timestamp {
 }
 
 fn parse(text: &str) -> Option<Timestamp> {
-    let nanos = text.strip_suffix('Z')?.parse::<DateTime>().ok()?.duration_since(EPOCH).as_nanos();
+    let nanos =
+        DateTime::strptime("%Y-%m-%dT%H:%M:%S%.fZ", text).ok()?.duration_since(EPOCH).as_nanos();
     let second = i128::from(NANOS_PER_SECOND);
     Timestamp::new(nanos.div_euclid(second) as i64, nanos.rem_euclid(second) as u32)
 }

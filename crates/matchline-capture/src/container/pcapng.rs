@@ -103,8 +103,7 @@ impl Pcapng {
             _ => (12, false),
         };
         if length < least {
-            let problem = format!("a block of type {kind:#x} cannot be {length} bytes long");
-            return Err(Error::damaged(offset, problem));
+            return Err(impossible_length(kind, length, offset));
         }
         if length > MAX_BLOCK {
             if needed {
@@ -221,6 +220,27 @@ impl Pcapng {
     }
 }
 
+fn impossible_length(kind: u32, length: u32, offset: u64) -> Error {
+    Error::damaged(offset, format!("a block of type {kind:#x} cannot be {length} bytes long"))
+}
+
+fn word(order: Order, bytes: &[u8], at: usize) -> Option<u32> {
+    bytes.get(at..)?.get(..4).map(|word| order.u32(word, 0))
+}
+
+/// Where a block that claims more than `rest` really ends: after a word that gives its own distance
+/// from the start, if a whole block or the end of the file comes next.
+fn true_end(order: Order, rest: &[u8]) -> Option<usize> {
+    let block_at = |start: usize| {
+        let length = word(order, rest, start + 4).filter(|&length| length >= 12)?;
+        word(order, &rest[start..], length as usize - 4).filter(|&again| again == length)
+    };
+    (12..=rest.len()).step_by(4).find(|&end| {
+        order.u32(rest, end - 4) as usize == end
+            && (block_at(end).is_some() || (end == rest.len() && end > PACKET_HEADER))
+    })
+}
+
 fn check_captured(captured: u32, room: usize, offset: u64) -> Result<(), Error> {
     if captured as usize > MAX_PACKET {
         return Err(Error::oversized(offset, "a packet", captured));
@@ -269,16 +289,14 @@ impl Container for Pcapng {
         if offset == 0 {
             return Err(Error::damaged(0, "the capture ends inside its file header"));
         }
-        if rest.len() < PACKET_HEADER || self.order.u32(rest, 0) != ENHANCED_PACKET {
-            return Ok(());
+        let Some(length) = word(self.order, rest, 4) else { return Ok(()) };
+        let kind = self.order.u32(rest, 0);
+        if let Some(end) = true_end(self.order, rest) {
+            return self.check_trailer(&rest[end - 4..], length, offset);
         }
-        // The block is whole after all if its options end at a word that gives their distance.
-        let mut at = PACKET_HEADER as u64 + u64::from(self.order.u32(rest, 20)).next_multiple_of(4);
-        while at + 4 <= rest.len() as u64 {
-            if u64::from(self.order.u32(rest, at as usize)) == at + 4 {
-                return self.check_trailer(&rest[at as usize..], self.order.u32(rest, 4), offset);
-            }
-            at += 4 + u64::from(self.order.u16(rest, at as usize + 2)).next_multiple_of(4);
+        // A new section's length may be in the other byte order.
+        if !length.is_multiple_of(4) && kind != SECTION {
+            return Err(impossible_length(kind, length, offset));
         }
         Ok(())
     }

@@ -81,7 +81,7 @@ pub(crate) fn content(line: &[u8]) -> &[u8] {
 /// Whether a line was meant as a header, even if something in it is wrong.
 pub(crate) fn resembles_header(content: &[u8]) -> bool {
     let numeric = columns(content).take(5).filter(|column| address(column).is_some()).count();
-    numeric >= 3
+    numeric >= 3 || content.iter().all(u8::is_ascii_digit)
 }
 
 fn columns(content: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -38,5 +38,7 @@ pub(super) fn identify(head: &[u8], line: &[u8]) -> Option<&'static str> {
     let line = line.to_ascii_lowercase();
     let by_magic = MAGIC.iter().find(|row| head.starts_with(row.0)).map(|row| row.1);
     let by_word = FIRST_WORDS.iter().find(|row| line.starts_with(row.0.as_bytes()));
-    by_magic.or(by_word.map(|row| row.1))
+    // A ClassBench rule without its `@` still has a port range.
+    let by_range = memchr::memmem::find(&line, b"0 : 65535").map(|_| RULES);
+    by_magic.or(by_word.map(|row| row.1)).or(by_range)
 }

@@ -1,0 +1,26 @@
+//! Any bytes decode on every link type, and a frame built from the result has the same addresses.
+#![no_main]
+
+use std::sync::LazyLock;
+
+use libfuzzer_sys::fuzz_target;
+use matchline_capture::{LinkType, decode, synthesize};
+
+static LINKS: LazyLock<Vec<LinkType>> =
+    LazyLock::new(|| (0..=u16::MAX).map(LinkType::new).filter(|l| l.is_supported()).collect());
+
+fuzz_target!(|frame: &[u8]| {
+    let mut rebuilt = Vec::new();
+    for header in LINKS.iter().filter_map(|&link| decode(link, frame).ok()) {
+        synthesize(&header, frame.len() as u32, &mut rebuilt);
+        let again = decode(LinkType::ETHERNET, &rebuilt).unwrap();
+        assert_eq!((again.src(), again.dst()), (header.src(), header.dst()));
+        assert_eq!((again.proto(), again.fragment()), (header.proto(), header.fragment()));
+    }
+    // A tag keeps a frame off the decoder's short cut, and must change nothing else.
+    if let Some((addresses, rest)) = frame.split_at_checked(12) {
+        let tagged = [addresses, &[0x81, 0x00, 0, 5], rest].concat();
+        let expected = decode(LinkType::ETHERNET, frame).map(|header| header.with_vlan(5));
+        assert_eq!(decode(LinkType::ETHERNET, &tagged), expected);
+    }
+});

@@ -1,0 +1,83 @@
+//! Everything that comes of reading one input.
+
+use std::io::{self, Cursor, Read};
+
+use matchline_capture::{Chunk, CutShort, LinkType, Packet, Reader, Skip, Timestamp};
+use matchline_rules::Header;
+
+/// The parts of a frame, owned.
+pub(crate) type Saved = (LinkType, Option<Timestamp>, u32, Vec<u8>);
+
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Outcome {
+    pub(crate) packets: Vec<Packet>,
+    pub(crate) frames: Vec<Saved>,
+    pub(crate) cut_short: Option<CutShort>,
+    pub(crate) error: Option<String>,
+}
+
+/// A pipe that delivers a few bytes at a time.
+pub(crate) struct Trickle(pub(crate) Cursor<Vec<u8>>, pub(crate) usize);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let size = self.1.min(buffer.len());
+        self.0.read(&mut buffer[..size])
+    }
+}
+
+/// Reads `input` at once and, if it is small, again a byte at a time, which must change nothing.
+#[track_caller]
+pub(crate) fn read(input: impl AsRef<[u8]>) -> Outcome {
+    let input = input.as_ref();
+    let outcome = read_from(Cursor::new(input.to_vec()));
+    if input.len() < 4096 {
+        assert_eq!(read_from(Trickle(Cursor::new(input.to_vec()), 1)), outcome);
+    }
+    outcome
+}
+
+pub(crate) fn read_from(input: impl Read + Send + 'static) -> Outcome {
+    let (mut outcome, mut chunk) = (Outcome::default(), Chunk::default());
+    let result = Reader::new(input).and_then(|mut reader| {
+        while reader.read(&mut chunk)? {
+            assert!(!chunk.is_empty());
+            chunk.decode(&mut outcome.packets);
+            let frames = (0..chunk.len()).filter_map(|index| chunk.frame(index));
+            let save = frames.map(|f| (f.link(), f.timestamp(), f.length(), f.bytes().to_vec()));
+            outcome.frames.extend(save);
+        }
+        Ok(reader.cut_short())
+    });
+    match result {
+        Ok(cut_short) => Outcome { cut_short, ..outcome },
+        Err(error) => Outcome { error: Some(error.to_string()), ..outcome },
+    }
+}
+
+impl Outcome {
+    /// The packets of an input that must have read without complaint.
+    #[track_caller]
+    pub(crate) fn clean(self) -> Vec<Packet> {
+        assert_eq!((self.error, self.cut_short), (None, None));
+        self.packets
+    }
+
+    #[track_caller]
+    pub(crate) fn headers(self) -> Vec<Result<Header, Skip>> {
+        self.clean().iter().map(|packet| packet.header().copied()).collect()
+    }
+
+    #[track_caller]
+    pub(crate) fn times(self) -> Vec<Option<(i64, u32)>> {
+        let parts = |time: Timestamp| (time.seconds(), time.nanos());
+        self.clean().iter().map(|packet| packet.timestamp().map(parts)).collect()
+    }
+
+    /// The error, which must have come after exactly `packets` packets.
+    #[track_caller]
+    pub(crate) fn error_after(self, packets: usize) -> String {
+        assert_eq!(self.packets.len(), packets, "{:?}", self.error);
+        self.error.expect("an error")
+    }
+}
