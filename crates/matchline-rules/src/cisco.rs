@@ -3,6 +3,7 @@
 mod config;
 mod entry;
 mod groups;
+mod line;
 mod names;
 mod operands;
 mod order;
@@ -17,7 +18,7 @@ use crate::limits::Budget;
 use crate::source::Source;
 use crate::{Diagnostic, Format};
 
-pub(crate) use config::claims;
+pub(crate) use line::claims;
 
 /// Reads one list from each configuration.
 pub(crate) struct Parser<'a> {

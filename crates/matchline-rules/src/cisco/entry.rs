@@ -3,8 +3,8 @@
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
-use super::config::Syntax;
 use super::groups::{self, GroupKind, Groups};
+use super::line::Syntax;
 use super::names;
 use super::operands::{self, Mask};
 use super::order::Entry;

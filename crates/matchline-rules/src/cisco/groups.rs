@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::operands::{self, Mask};
 use super::words::Words;
-use super::{config, names};
+use super::{line, names};
 use crate::fault::{Fault, Parsed, Quoted};
 use crate::header::{ICMP, ICMPV6, TCP, UDP};
 use crate::limits::{self, Budget};
@@ -38,7 +38,7 @@ pub(super) fn heading(mut words: Words<'_>) -> Option<(&str, GroupKind)> {
     };
     let is_heading = is_command || words.eat("object") && words.eat("group");
     let mut name = words.take();
-    if Words::new(name).one_of(&["ipv4", "ipv6"]).is_some() && !words.is_empty() {
+    if Words::new(name).starts_with(&["ipv4", "ipv6"]) && !words.is_empty() {
         name = words.take();
     }
     (is_heading && !name.is_empty()).then_some((name, kind))
@@ -55,8 +55,8 @@ pub(super) fn is_like_member(mut words: Words<'_>) -> bool {
     is_protocol
         || first.starts_with(|c: char| c.is_ascii_digit())
         || operands::is_like_address(first)
-        || Words::new(first).one_of(&keywords).is_some()
-        || Words::new(first).one_of(operands::PORT_OPERATORS).is_some()
+        || Words::new(first).starts_with(&keywords)
+        || Words::new(first).starts_with(operands::PORT_OPERATORS)
 }
 
 /// What a group holds once those within it are opened, and how deep they went.
@@ -148,7 +148,7 @@ impl<'g, 'a> Groups<'g, 'a> {
             let mut words = Words::new(member);
             // NX-OS numbers its members, and gives them wildcard masks as its entries have.
             let is_numbered =
-                group.kind != GroupKind::Services && config::sequence(&mut words).is_some();
+                group.kind != GroupKind::Services && line::sequence(&mut words).is_some();
             if words.eat("description") {
                 continue;
             }

@@ -22,7 +22,7 @@ pub(super) enum Mask {
 pub(super) const PORT_OPERATORS: &[&str] = &["eq", "neq", "lt", "gt", "range"];
 
 pub(super) fn is_like_address(word: &str) -> bool {
-    Words::new(word).one_of(&["any", "host"]).is_some()
+    Words::new(word).starts_with(&["any", "host"])
         || word.starts_with(|c: char| c.is_ascii_hexdigit() || c == ':')
             && word.contains(['.', ':'])
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::config::{self, Change, Command, Syntax};
+use super::config::Command;
+use super::line::{self, Change, Syntax};
 use super::words::Words;
 use crate::Family;
 use crate::fault::Parsed;
@@ -58,7 +59,7 @@ pub(super) fn entries<'a>(
 /// An entry's sequence number, and its text without that, its counters and any comment.
 fn bare(text: &str) -> (Option<u32>, &str) {
     let mut words = Words::new(text.split('!').next().unwrap_or(text));
-    let leading = config::sequence(&mut words);
+    let leading = line::sequence(&mut words);
     let text = without_counters(words.rest());
     // `show ipv6 access-list` puts the number last.
     let trailing = last_word(text).and_then(|(before, number)| {

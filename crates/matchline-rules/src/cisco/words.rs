@@ -41,6 +41,11 @@ impl<'a> Words<'a> {
         self.take_if(|word| keywords.iter().copied().find(|known| known.eq_ignore_ascii_case(word)))
     }
 
+    /// Whether the next word is one of `keywords`.
+    pub(super) fn starts_with(mut self, keywords: &[&'static str]) -> bool {
+        self.one_of(keywords).is_some()
+    }
+
     /// Takes the next word if it is `keyword`.
     pub(super) fn eat(&mut self, keyword: &'static str) -> bool {
         self.one_of(&[keyword]).is_some()

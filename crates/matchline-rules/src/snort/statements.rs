@@ -37,7 +37,7 @@ pub(super) fn kind_of(line: &str) -> Option<Kind> {
     let (head, has_direction) = (head(line), has_direction(line));
     let mut words = head.split_ascii_whitespace();
     let word = words.next()?;
-    // `react`, `config` and `threshold` are also options, and may begin a line within a rule.
+    // `react` and `config` are also options, and may begin a line within a rule.
     let is_option = !has_direction && line[head.len()..].starts_with([';', '"']);
     if is(word, &["var", "ipvar", "portvar"]) {
         Some(Kind::Variable)
@@ -46,7 +46,7 @@ pub(super) fn kind_of(line: &str) -> Option<Kind> {
     } else if is(word, &["include"]) {
         Some(Kind::Include)
     } else if is(word, SETTINGS) && !has_direction {
-        Some(Kind::Setting).filter(|_| !is_option || !word.eq_ignore_ascii_case("threshold"))
+        Some(Kind::Setting)
     } else {
         let has_action = is(without_hook(word), ACTIONS) && !is_option;
         (has_action || has_direction && words.next().is_some_and(protocols::is_known))

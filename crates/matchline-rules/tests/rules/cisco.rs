@@ -124,8 +124,11 @@ fn nothing_in_the_chosen_list_is_passed_over() {
     }
     assert_refused(loader("ipv6 access-list A\n permit ahp any any"), "not modelled");
     assert_refused(loader("access-list A extended permit ip 10.0.0.0 255.0.0.0 any"), "ASA");
-    let stray = load("ip access-list standard A\npermit any\nexit\ndeny any");
-    assert!(stray.warnings()[0].message().contains("in no access list"));
+    for stray in ["exit\ndeny any", "acces-list 1 deny any"] {
+        let rules = load(&format!("ip access-list standard 1\npermit any\n{stray}"));
+        assert!(rules.warnings()[0].message().contains("in no access list"));
+    }
+    assert_eq!(load("banner motd ^C\nits end is lost\naccess-list 1 deny any").len(), 1);
 }
 
 #[test]
