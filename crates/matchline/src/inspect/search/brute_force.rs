@@ -57,7 +57,7 @@ fn term(fields: Vec<Field>, window: Window) -> impl Strategy<Value = Term> {
     })
 }
 
-pub(super) fn cases() -> impl Strategy<Value = Case> {
+pub(in crate::inspect) fn cases() -> impl Strategy<Value = Case> {
     let fields = prop::sample::subsequence(Field::ALL, 1..=3);
     (fields, prop::sample::select(&[Window::High, Window::Low])).prop_flat_map(
         |(fields, window)| {
@@ -73,8 +73,8 @@ pub(super) fn cases() -> impl Strategy<Value = Case> {
 }
 
 #[derive(Debug)]
-pub(super) struct Case {
-    pub(super) rules: RuleSet,
+pub(in crate::inspect) struct Case {
+    pub(in crate::inspect) rules: RuleSet,
     window: Window,
 }
 
@@ -98,7 +98,7 @@ impl Case {
         values.map(Some).chain((field.is_optional() && !sets.is_empty()).then_some(None)).collect()
     }
 
-    pub(super) fn headers(&self) -> HashSet<Header> {
+    pub(in crate::inspect) fn headers(&self) -> HashSet<Header> {
         let mut headers = HashSet::new();
         for family in Family::ALL {
             let mut points = vec![PerField::default()];
@@ -147,7 +147,7 @@ fn covers(outcomes: &HashSet<Vec<RuleId>>, by: &[RuleId], rule: RuleId) -> bool 
     with_rule.all(|matches| by.iter().any(|other| matches.contains(other)))
 }
 
-pub(super) fn config(cases: u32) -> ProptestConfig {
+pub(in crate::inspect) fn config(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(6);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
 }

@@ -106,14 +106,6 @@ impl Span {
         Self::tight(self.first, self.last, self.first & self.care | bits, self.care | care)
     }
 
-    /// How many values lie between the ends, both included.
-    #[inline]
-    pub(super) fn length(&self) -> f64 {
-        let gap = self.last - self.first;
-        // Converting 64 bits takes an instruction, and 128 a call.
-        u64::try_from(gap).map_or_else(|_| gap as f64, |gap| gap as f64) + 1.0
-    }
-
     /// The bits in which members may differ.
     pub(super) fn free_bits(&self) -> u128 {
         u128::MAX.checked_shr((self.first ^ self.last).leading_zeros()).unwrap_or(0) & !self.care

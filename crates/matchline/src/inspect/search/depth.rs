@@ -8,6 +8,9 @@
 //! The point made of the peaks is also the next guess. Where it falls short of the bound, some
 //! condition was counted that fails in another field, and the region is cut in that field.
 
+use std::ptr;
+
+use foldhash::HashMap;
 use matchline_rules::{Family, Field};
 
 use super::budget::Budget;
@@ -145,7 +148,7 @@ impl<'a> DepthSearch<'a> {
             let start = doubts.len();
             for pattern in catalog.conditions[place].iter().filter(|own| scope.admits(own)) {
                 budget.spend(pattern.cost());
-                match compare(pattern, region, budget) {
+                match compare(pattern, region) {
                     Overlap::None => {}
                     Overlap::Part { fields, narrowest } => {
                         doubts.push(Doubt { place, pattern, fields, charged_to: narrowest });
@@ -160,11 +163,21 @@ impl<'a> DepthSearch<'a> {
             in_doubt += if doubts.len() > start { weights[place] } else { 0 };
             doubts.len() > start
         });
+        // Thousands of conditions may share one long list, whose ranges are then added once.
+        let mut lists = HashMap::default();
         for doubt in doubts.iter() {
+            let weight = weights[doubt.place];
             for (field, values) in doubt.tests().filter(|(field, _)| *field == doubt.charged_to) {
-                let add = |span| profiles[field].add(&span, weights[doubt.place]);
-                values.outline(&region[field], budget, add);
+                if values.is_list() {
+                    lists.entry((field, ptr::from_ref(values))).or_insert((values, 0)).1 += weight;
+                } else if let Some(hull) = values.hull(&region[field]) {
+                    profiles[field].add(&hull, weight);
+                }
             }
+        }
+        for ((field, _), (values, weight)) in lists {
+            let pieces = values.pieces(&region[field], budget);
+            pieces.for_each(|piece| profiles[field].add(&piece, weight));
         }
         budget.spend(REGION_COST);
         let mut peaks = branch.certain;
@@ -220,16 +233,19 @@ impl<'a> DepthSearch<'a> {
         });
     }
 
-    /// The median edge in the field with the most blame, or failing that with the highest peak.
+    /// An edge in the field with the most blame, or failing that with the highest peak: one that
+    /// many conditions share, such as that of a home network, or else the median.
     fn choose_cut(&self, region: &Region, blame: &PerField<u64>) -> (Field, Cut) {
         let rank = |field: Field| (blame[field], self.profiles[field].peak_weight());
         let field = Field::ALL.iter().copied().max_by_key(|&f| rank(f)).unwrap_or(Field::Src);
         let tests = self.doubts.iter().flat_map(|doubt| doubt.tests());
         let tests = tests.filter(|(tested, _)| *tested == field);
         let mut cuts: Vec<Cut> = tests.map(|(_, values)| values.cut(&region[field])).collect();
-        self.budget.spend(self.doubts.len() as u64);
-        let middle = cuts.len() / 2;
-        (field, *cuts.select_nth_unstable(middle).1)
+        self.budget.spend((self.doubts.len() + cuts.len()) as u64);
+        cuts.sort_unstable();
+        let shared = cuts.chunk_by(|a, b| a == b).max_by_key(|same| same.len());
+        let shared = shared.filter(|same| same.len() > 1.max(cuts.len() / 8));
+        (field, shared.map_or(cuts[cuts.len() / 2], |same| same[0]))
     }
 }
 
@@ -239,20 +255,15 @@ enum Overlap {
     Whole,
 }
 
-fn compare(pattern: &Pattern, region: &Region, budget: &Budget) -> Overlap {
+fn compare(pattern: &Pattern, region: &Region) -> Overlap {
     let (mut fields, mut narrowest) = (0, None);
     for (field, values) in &pattern.tests {
         let span = &region[*field];
         if values.covers(span) {
             continue;
         }
-        let mut size = 0.0;
-        values.outline(span, budget, |piece| size += piece.length());
-        if size == 0.0 {
-            return Overlap::None;
-        }
+        let Some(share) = values.share(span) else { return Overlap::None };
         fields |= 1 << *field as usize;
-        let share = size / span.length();
         if narrowest.is_none_or(|(least, _)| share < least) {
             narrowest = Some((share, *field));
         }

@@ -79,7 +79,7 @@ impl Pattern {
 
 /// The distinct conditions of a list, in order of first appearance.
 #[derive(Debug)]
-pub(super) struct Catalog {
+pub(in crate::inspect) struct Catalog {
     /// Each distinct condition's alternatives.
     pub(super) conditions: Vec<SmallVec<[Pattern; 1]>>,
     /// For each condition of the list, its place in `conditions`.
@@ -87,11 +87,11 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn of_rules(rules: &RuleSet) -> Self {
+    pub(in crate::inspect) fn of_rules(rules: &RuleSet) -> Self {
         Self::new(rules.iter().map(|(_, rule)| rule.condition().terms()))
     }
 
-    pub(super) fn new<'a>(list: impl IntoIterator<Item = &'a [Term]>) -> Self {
+    pub(in crate::inspect) fn new<'a>(list: impl IntoIterator<Item = &'a [Term]>) -> Self {
         // Equal sets become one allocation, so that they compare equal by address.
         let mut sets: HashMap<&ValueSet, Arc<Values>> = HashMap::default();
         let mut pattern = |term: &'a Term| Pattern {

@@ -48,7 +48,7 @@ enum Finding {
 }
 
 /// The shadowed rules and the undecided ones. `catalog` is that of `rules`.
-pub(super) fn shadowed(
+pub(in crate::inspect) fn shadowed(
     rules: &RuleSet,
     catalog: &Catalog,
     steps: u64,

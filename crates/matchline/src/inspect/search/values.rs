@@ -1,25 +1,36 @@
 //! How one field's set of values lies against a span.
 
+use std::ops::Range;
+
 use matchline_rules::{ValueSet, Wildcard};
 use smallvec::SmallVec;
 
 use super::budget::Budget;
 use super::region::{Cut, Span};
 
-/// A set with more ranges than this in a span is outlined by one, which bounds time and memory.
-const OUTLINE_RANGES: usize = 32;
-
 /// A [`ValueSet`] whose ranges can be searched by bisection.
 #[derive(Debug)]
 pub(super) struct Values {
     ranges: SmallVec<[(u128, u128); 1]>,
     wildcards: Box<[Wildcard]>,
+    /// For each range after the first, how many values all the gaps below it hold.
+    gaps: Box<[u128]>,
 }
 
 impl Values {
     pub(super) fn new(set: &ValueSet) -> Self {
-        let ranges = set.ranges().map(|range| range.into_inner()).collect();
-        Self { ranges, wildcards: set.wildcards().into() }
+        let ranges: SmallVec<[_; 1]> = set.ranges().map(|range| range.into_inner()).collect();
+        let gaps = ranges.windows(2).scan(0, |sum, pair| {
+            *sum += pair[1].0 - pair[0].1 - 1;
+            Some(*sum)
+        });
+        Self { gaps: gaps.collect(), ranges, wildcards: set.wildcards().into() }
+    }
+
+    /// Whether the set is several ranges and nothing else.
+    #[inline]
+    pub(super) fn is_list(&self) -> bool {
+        self.ranges.len() > 1 && self.wildcards.is_empty()
     }
 
     #[inline]
@@ -56,14 +67,19 @@ impl Values {
         })
     }
 
-    /// Visits a few spans, their ends in rising order, that hold all the set's members in `span`.
+    /// Roughly how much of `span` the set takes up, from 0 to 1; `None` if surely none of it.
     #[inline]
-    pub(super) fn outline(&self, span: &Span, budget: &Budget, visit: impl FnMut(Span)) {
-        if self.wildcards.is_empty() && self.ranges_in(span).len() <= OUTLINE_RANGES {
-            self.pieces(span, budget).for_each(visit);
-        } else {
-            self.hull(span).into_iter().for_each(visit);
+    pub(super) fn share(&self, span: &Span) -> Option<f64> {
+        let hull = self.hull(span)?;
+        let mut width = hull.last - hull.first;
+        if self.is_list() {
+            let gaps_below = |at: usize| at.checked_sub(1).map_or(0, |at| self.gaps[at]);
+            let inside = self.places_in(span);
+            width = width.saturating_sub(gaps_below(inside.end - 1) - gaps_below(inside.start));
         }
+        // Converting 64 bits takes an instruction, and 128 a call.
+        let count = |width| u64::try_from(width).map_or_else(|_| width as f64, |w| w as f64) + 1.0;
+        Some(count(width) / count(span.last - span.first))
     }
 
     /// A cut along an edge of the set, which must have a hull in `span` and not cover it.
@@ -88,8 +104,13 @@ impl Values {
 
     #[inline]
     fn ranges_in(&self, span: &Span) -> &[(u128, u128)] {
-        let ranges = &self.ranges[self.ranges.partition_point(|range| range.1 < span.first)..];
-        &ranges[..ranges.partition_point(|range| range.0 <= span.last)]
+        &self.ranges[self.places_in(span)]
+    }
+
+    #[inline]
+    fn places_in(&self, span: &Span) -> Range<usize> {
+        let start = self.ranges.partition_point(|range| range.1 < span.first);
+        start..start + self.ranges[start..].partition_point(|range| range.0 <= span.last)
     }
 
     fn wildcards_in(&self, span: &Span) -> impl Iterator<Item = Option<Span>> {

@@ -18,14 +18,14 @@ const IPV6_PAYLOADS: [(u8, u8); 6] =
 
 /// A header, how many conditions it meets, and how many any header can.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Witness {
-    pub(super) header: Header,
-    pub(super) count: u64,
-    pub(super) upper_bound: u64,
+pub(in crate::inspect) struct Witness {
+    pub(in crate::inspect) header: Header,
+    pub(in crate::inspect) count: u64,
+    pub(in crate::inspect) upper_bound: u64,
 }
 
 /// The deepest header that `steps` of search can find.
-pub(super) fn deepest(catalog: &Catalog, steps: u64) -> Witness {
+pub(in crate::inspect) fn deepest(catalog: &Catalog, steps: u64) -> Witness {
     let header = Header::v4([0; 4], [0; 4], WITH_PORTS[0]).with_ports(0, 0);
     let mut found = Witness { header, count: 0, upper_bound: u64::MAX };
     let reserve = steps / 4;

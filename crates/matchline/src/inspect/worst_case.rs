@@ -1,0 +1,83 @@
+//! What the packet with the most hits costs a device.
+
+use matchline_encoder::{Cycles, Figure, Source};
+use serde::Serialize;
+
+use crate::Device;
+
+/// The limits of a device's timing on any traffic.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct WorstCase {
+    hits: u64,
+    idle: Latency,
+    full_queue: Latency,
+    sustained_pps: Figure<u64>,
+}
+
+impl WorstCase {
+    pub(super) fn new(device: &Device, hits: u64) -> Self {
+        let lines = usize::try_from(hits).unwrap_or(usize::MAX);
+        let (idle, interval) = (device.idle_latency(lines).get(), device.interval(lines).get());
+        let queue = u64::from(device.queue());
+        // The oldest packet inside is done within `idle` cycles, and each other one `interval` later.
+        let full_queue = idle.saturating_add(interval.saturating_mul(queue - 1));
+
+        let hertz = device.hertz();
+        let rate = |packets: u64, cycles: u64| {
+            hertz.numerator * u128::from(packets) / hertz.denominator / u128::from(cycles)
+        };
+        // A packet holds its place for `idle` cycles, so a very short queue is the tighter limit.
+        let pps = rate(1, interval).min(rate(queue.min(idle), idle)) as u64;
+
+        let cycles_source = device.search_cycles().source();
+        let source = match (device.period_ns().source(), cycles_source) {
+            (Source::Estimated, _) | (_, Source::Estimated) => Source::Estimated,
+            _ => Source::Derived,
+        };
+        let latency = |cycles| Latency {
+            cycles: Cycles::new(cycles),
+            ns: Figure::new(device.nanoseconds(Cycles::new(cycles)), source),
+        };
+        let sustained_pps = Figure::new(pps, source);
+        Self { hits, idle: latency(idle), full_queue: latency(full_queue), sustained_pps }
+    }
+
+    /// The hits that these figures assume: the upper bound, so they hold even if it is not exact.
+    pub fn hits(&self) -> u64 {
+        self.hits
+    }
+
+    /// The longest latency of a packet that finds the device idle.
+    pub fn idle(&self) -> Latency {
+        self.idle
+    }
+
+    /// The longest latency of any packet: that of the one which takes the queue's last place.
+    pub fn full_queue(&self) -> Latency {
+        self.full_queue
+    }
+
+    /// The highest whole number of evenly spaced packets a second of which none is ever dropped.
+    pub fn sustained_pps(&self) -> Figure<u64> {
+        self.sustained_pps
+    }
+}
+
+/// The time from a packet's arrival until the device is done with it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Latency {
+    cycles: Cycles,
+    ns: Figure<f64>,
+}
+
+impl Latency {
+    /// In cycles.
+    pub fn cycles(&self) -> Cycles {
+        self.cycles
+    }
+
+    /// In nanoseconds.
+    pub fn ns(&self) -> Figure<f64> {
+        self.ns
+    }
+}
