@@ -122,7 +122,7 @@ impl Inspector {
             let most_hits = most_hits();
             Ok(Inspection {
                 schema: 1,
-                rules: Totals::new(rules, &plan),
+                rules: Totals::new(rules, &plan, self.options.range_encoding()),
                 key: Key::new(plan.layout()),
                 costliest: RuleCost::costliest(rules, &plan),
                 encodings,

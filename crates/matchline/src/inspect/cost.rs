@@ -16,15 +16,20 @@ const COSTLIEST: usize = 10;
 pub struct Totals {
     count: usize,
     entries: u128,
-    groups: usize,
+    key_bits: u32,
+    shared: usize,
+    skipped: usize,
+    ranges: RangeEncoding,
     expansion: f64,
 }
 
 impl Totals {
-    pub(super) fn new(rules: &RuleSet, plan: &Plan) -> Self {
+    pub(super) fn new(rules: &RuleSet, plan: &Plan, ranges: RangeEncoding) -> Self {
         let (count, entries) = (rules.len(), plan.entries());
         let expansion = entries as f64 / count.max(1) as f64;
-        Self { count, entries, groups: plan.groups().count(), expansion }
+        let (key_bits, skipped) = (plan.layout().bits(), rules.skipped());
+        let shared = count - plan.groups().count();
+        Self { count, entries, key_bits, shared, skipped, ranges, expansion }
     }
 
     /// How many rules there are.
@@ -37,9 +42,24 @@ impl Totals {
         self.entries
     }
 
-    /// How many rules are left when those that share entries count as one.
-    pub fn groups(&self) -> usize {
-        self.groups
+    /// The width of each entry.
+    pub fn key_bits(&self) -> u32 {
+        self.key_bits
+    }
+
+    /// How many rules use an earlier rule's entries.
+    pub fn shared(&self) -> usize {
+        self.shared
+    }
+
+    /// How many rules could not be read, and stand in the set as rules that never match.
+    pub fn skipped(&self) -> usize {
+        self.skipped
+    }
+
+    /// The encoding of ranges.
+    pub fn ranges(&self) -> RangeEncoding {
+        self.ranges
     }
 
     /// Entries per rule.
