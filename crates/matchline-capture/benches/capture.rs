@@ -2,7 +2,6 @@
 //!
 //! Inputs are in memory. `copy` is the floor under the other ways of reading: the same bytes moved
 //! in the same pieces. `pcap-parser` does the same job as `read`, with that library.
-#![expect(missing_docs, reason = "criterion's macros make public functions")]
 
 use std::hint::black_box;
 

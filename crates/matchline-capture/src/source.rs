@@ -57,7 +57,7 @@ pub(crate) fn open(stream: Box<dyn Read + Send>) -> Result<Opened, Error> {
     }
     let container: Box<dyn Container> = if pcap::is_pcap(&head) {
         source.extend(&mut head, pcap::FILE_HEADER)?;
-        let pcap = Pcap::new(&head)?;
+        let pcap = Pcap::new(&head, 0)?;
         head.drain(..pcap::FILE_HEADER);
         Box::new(pcap)
     } else if pcapng::is_pcapng(&head) {

@@ -46,16 +46,25 @@ pub(crate) fn is_pcap(start: &[u8]) -> bool {
     variant(start).is_some()
 }
 
+/// Whether another file starts here, as after `cat`. As a record it would be one of no bytes.
+fn is_joined(rest: &[u8]) -> bool {
+    let version = |(order, ..): (Order, _, _)| [order.u16(rest, 4), order.u16(rest, 6)];
+    rest.get(8..16) == Some(&[0; 8]) && variant(rest).map(version) == Some([2, 4])
+}
+
 impl Pcap {
-    /// Reads the file header.
-    pub(crate) fn new(start: &[u8]) -> Result<Self, Error> {
+    /// Reads a file header, which lies at `offset`.
+    pub(crate) fn new(start: &[u8], offset: u64) -> Result<Self, Error> {
         let (Some((order, unit, record_header)), FILE_HEADER..) = (variant(start), start.len())
         else {
-            return Err(Error::damaged(0, "the capture ends inside its file header"));
+            return Err(Error::damaged(offset, "the capture ends inside its file header"));
         };
         let (major, minor) = (order.u16(start, 4), order.u16(start, 6));
         if major != 2 {
-            return Err(Error::damaged(4, format!("pcap version {major}.{minor} is unknown")));
+            return Err(Error::damaged(
+                offset + 4,
+                format!("pcap version {major}.{minor} is unknown"),
+            ));
         }
         // The upper half describes the frame check sequence.
         let link = LinkType::new(order.u32(start, 20) as u16);
@@ -87,6 +96,9 @@ impl Pcap {
                 Timestamp::new(record.seconds.into(), record.nanos as u32)
             } else {
                 std::hint::cold_path();
+                if is_joined(rest) {
+                    break;
+                }
                 if let Err(error) = record.check(window.base + at as u64) {
                     result = Err(error);
                     break;
@@ -106,7 +118,7 @@ impl Pcap {
 impl Record {
     #[inline(always)]
     fn is_ordinary(&self) -> bool {
-        self.captured <= USUAL_SNAP_LENGTH && self.nanos < NANOS_PER_SECOND.into()
+        (1..=USUAL_SNAP_LENGTH).contains(&self.captured) && self.nanos < NANOS_PER_SECOND.into()
     }
 
     /// Judges a record that is not ordinary. The format has no checksum, and real files break each
@@ -141,14 +153,21 @@ impl Container for Pcap {
     }
 
     fn scan(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error> {
-        // The usual variant gets a copy of the loop with these as constants.
-        let usual = (Order::Little, 16, false);
-        if (self.order, self.record_header, self.unordered_lengths) == usual {
-            let (order, record_header, unordered_lengths) = usual;
-            let this = Self { order, record_header, unordered_lengths, ..*self };
-            this.scan_records(window, &mut out.slots)
-        } else {
-            self.scan_records(window, &mut out.slots)
+        loop {
+            // The usual variant gets a copy of the loop with these as constants.
+            let usual = (Order::Little, 16, false);
+            if (self.order, self.record_header, self.unordered_lengths) == usual {
+                let (order, record_header, unordered_lengths) = usual;
+                let this = Self { order, record_header, unordered_lengths, ..*self };
+                this.scan_records(window, &mut out.slots)?;
+            } else {
+                self.scan_records(window, &mut out.slots)?;
+            }
+            if window.rest().len() < FILE_HEADER || !is_joined(window.rest()) {
+                return Ok(());
+            }
+            *self = Self::new(window.rest(), window.offset())?;
+            window.at += FILE_HEADER;
         }
     }
 

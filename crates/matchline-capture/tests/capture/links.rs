@@ -28,7 +28,9 @@ fn cooked2(protocol: u16, rest: &[u8]) -> Vec<u8> {
     bytes![protocol.to_be_bytes(), [0, 0, 0, 0, 0, 1, 0, 1, 0, 6], MACS[..8], rest]
 }
 
-fn table(rows: Vec<(&'static str, u16, Vec<u8>, Result<Header, Skip>)>) -> Vec<Case> {
+type Row = (&'static str, u16, Vec<u8>, Result<Header, Skip>);
+
+fn table(rows: Vec<Row>) -> Vec<Case> {
     let case = |(name, link, frame, expected)| Case { name, link, frame, expected };
     rows.into_iter().map(case).collect()
 }

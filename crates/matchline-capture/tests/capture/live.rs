@@ -121,10 +121,9 @@ fn a_tunnel_gives_raw_ip() {
         let flags = (libc::IFF_TUN | libc::IFF_NO_PI) as u16;
         let mut request = bytes![b"tunnel", [0; 10], flags.to_ne_bytes(), [0; 22]];
         // SAFETY: the request is a name and flags laid out as an `ifreq`, and is at least as long.
-        assert_eq!(
-            unsafe { libc::ioctl(tunnel.as_raw_fd(), libc::TUNSETIFF, request.as_mut_ptr()) },
-            0
-        );
+        let result =
+            unsafe { libc::ioctl(tunnel.as_raw_fd(), libc::TUNSETIFF, request.as_mut_ptr()) };
+        assert_eq!(result, 0);
         up("tunnel");
         let mut interface = open("tunnel");
         tunnel.write_all(&ipv4(17, &UDP)).unwrap();

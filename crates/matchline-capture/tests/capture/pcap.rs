@@ -119,3 +119,11 @@ fn unknown_versions_and_link_types_are_named() {
     assert_snapshot!(read(File::pcap(10).record(0, 0, &frame())).error_after(0), @"link type 10 (FDDI) is not supported");
     assert_snapshot!(read(File::pcap(9999)).error_after(0), @"link type 9999 is not supported");
 }
+
+#[test]
+fn files_joined_end_to_end_are_read_in_turn() {
+    let second = File::default().big_endian(true).pcap_header(NANOSECONDS, 65535, 101);
+    let joined = bytes![pcap_of(1), pcap_of(0), second.record(5, 6, &frame()[14..]), pcap_of(1)];
+    assert_eq!(read(&joined).headers(), [Ok(header()); 3]);
+    assert_eq!(read(&joined).times(), [Some((0, 0)), Some((5, 6)), Some((0, 0))]);
+}
