@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use matchline_rules::Header;
 
-use crate::decode::{layered, plain};
-use crate::timestamp::PackedTime;
+use crate::decode::decode_with;
+use crate::timestamp::Stamp;
 use crate::{Frame, LinkType, Packet, Timestamp};
 
 /// The raw bytes of a run of whole packets, and where each lies.
@@ -32,8 +32,7 @@ pub(crate) struct Slot {
     start: usize,
     captured: u32,
     link: LinkType,
-    time: PackedTime,
-    length: u32,
+    stamp: Stamp,
 }
 
 impl Slot {
@@ -45,7 +44,7 @@ impl Slot {
         start: usize,
         captured: u32,
     ) -> Self {
-        Self { start, captured, link, time: PackedTime::new(time), length }
+        Self { start, captured, link, stamp: Stamp::new(time, length) }
     }
 
     #[inline]
@@ -71,21 +70,23 @@ impl Chunk {
     pub fn decode(&self, out: &mut Vec<Packet>) {
         out.extend(self.contents.headers.iter().copied().map(Packet::from));
         let buffer = self.buffer.as_slice();
-        out.extend(self.contents.slots.iter().map(|slot| {
-            let bytes = &buffer[slot.range()];
-            let header = match plain(slot.link, bytes) {
-                Some(header) => Ok(header),
-                None => layered(slot.link, bytes),
-            };
-            Packet { header, time: slot.time, length: slot.length }
-        }));
+        out.reserve(self.contents.slots.len());
+        for slot in &self.contents.slots {
+            let push = |header| out.push(Packet { header, stamp: slot.stamp });
+            decode_with(slot.link, &buffer[slot.range()], push);
+        }
     }
 
     /// The packet at `index` as it was captured; `None` past the end, or for a line of a trace.
     #[inline]
     pub fn frame(&self, index: usize) -> Option<Frame<'_>> {
         let slot = self.contents.slots.get(index.checked_sub(self.contents.headers.len())?)?;
-        Some(Frame::new(slot.link, slot.time.get(), slot.length, &self.buffer[slot.range()]))
+        Some(Frame::new(
+            slot.link,
+            slot.stamp.time(),
+            slot.stamp.length,
+            &self.buffer[slot.range()],
+        ))
     }
 
     /// Appends a copy of `frame`.

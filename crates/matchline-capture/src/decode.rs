@@ -12,7 +12,6 @@ mod ppp;
 use matchline_rules::Header;
 use pnet_packet::ethernet::{EtherType, EthernetPacket};
 
-pub(crate) use self::plain::plain;
 use crate::{LinkType, Skip};
 
 /// Reads the outermost IP header of a frame. Tunnels are not opened.
@@ -31,7 +30,22 @@ use crate::{LinkType, Skip};
 /// The reason why the frame has no whole IP header.
 #[inline]
 pub fn decode(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
-    plain(link, frame).map_or_else(|| layered(link, frame), Ok)
+    let mut header = Err(Skip::NotIp);
+    decode_with(link, frame, |decoded| header = decoded);
+    header
+}
+
+/// Calls `done` once. Each path then stores its own header where it belongs; returning it would move
+/// it through the stack, where wide loads stall behind the narrow stores that built it.
+#[inline(always)]
+pub(crate) fn decode_with(
+    link: LinkType,
+    frame: &[u8],
+    mut done: impl FnMut(Result<Header, Skip>),
+) {
+    if link != LinkType::ETHERNET || plain::ethernet(frame, |header| done(Ok(header))).is_none() {
+        done(layered(link, frame));
+    }
 }
 
 /// The rest of a frame, and what kind of header it starts with.
@@ -55,7 +69,7 @@ pub(crate) type Peeled<'a> = Result<Layer<'a>, Skip>;
 /// Takes headers off until IP is reached. It is a loop, not a recursion, because a frame can nest
 /// them without end; every turn but one between two layers consumes bytes.
 #[inline(never)]
-pub(crate) fn layered(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
+fn layered(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
     let mut layer = link.peel(frame)?;
     let mut vlan = None;
     let header = loop {

@@ -6,7 +6,7 @@ use matchline_rules::Header;
 use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
-use crate::timestamp::PackedTime;
+use crate::timestamp::Stamp;
 
 /// The shortest Ethernet frame, without its check sequence.
 pub(crate) const MIN_FRAME: u32 = 60;
@@ -57,8 +57,7 @@ impl std::error::Error for Skip {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Packet {
     pub(crate) header: Result<Header, Skip>,
-    pub(crate) time: PackedTime,
-    pub(crate) length: u32,
+    pub(crate) stamp: Stamp,
 }
 
 const _: () = assert!(size_of::<Packet>() <= 64);
@@ -67,7 +66,7 @@ impl Packet {
     /// A packet that was `length` bytes long on its link.
     #[inline]
     pub fn new(header: Result<Header, Skip>, length: u32, timestamp: Option<Timestamp>) -> Self {
-        Self { header, time: PackedTime::new(timestamp), length }
+        Self { header, stamp: Stamp::new(timestamp, length) }
     }
 
     /// The outermost IP header.
@@ -83,20 +82,20 @@ impl Packet {
     /// The original length in bytes, however much was captured.
     #[inline]
     pub fn length(&self) -> u32 {
-        self.length
+        self.stamp.length
     }
 
     /// When it was captured, if the input says.
     #[inline]
     pub fn timestamp(&self) -> Option<Timestamp> {
-        self.time.get()
+        self.stamp.time()
     }
 
     /// The same packet at another time.
     #[inline]
     #[must_use]
     pub fn with_timestamp(self, timestamp: Option<Timestamp>) -> Self {
-        Self { time: PackedTime::new(timestamp), ..self }
+        Self { stamp: Stamp::new(timestamp, self.length()), ..self }
     }
 }
 

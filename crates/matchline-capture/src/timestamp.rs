@@ -88,31 +88,32 @@ fn parse(text: &str) -> Option<Timestamp> {
     Timestamp::new(nanos.div_euclid(second) as i64, nanos.rem_euclid(second) as u32)
 }
 
-/// An `Option<Timestamp>` in 12 bytes instead of 24, so that a packet fits one cache line.
+/// A packet's time and original length in 16 bytes, so that a packet fits one cache line.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[repr(C, packed(4))]
-pub(crate) struct PackedTime {
+pub(crate) struct Stamp {
     seconds: i64,
     nanos: u32,
+    pub(crate) length: u32,
 }
 
-impl PackedTime {
-    const NONE: Self = Self { seconds: 0, nanos: u32::MAX };
+impl Stamp {
+    const NO_TIME: u32 = u32::MAX;
 
     #[inline]
-    pub(crate) fn new(time: Option<Timestamp>) -> Self {
-        time.map_or(Self::NONE, |Timestamp { seconds, nanos }| Self { seconds, nanos })
+    pub(crate) fn new(time: Option<Timestamp>, length: u32) -> Self {
+        let (seconds, nanos) = time.map_or((0, Self::NO_TIME), |time| (time.seconds, time.nanos));
+        Self { seconds, nanos, length }
     }
 
     #[inline]
-    pub(crate) fn get(self) -> Option<Timestamp> {
-        let Self { seconds, nanos } = self;
-        (nanos != Self::NONE.nanos).then_some(Timestamp { seconds, nanos })
+    pub(crate) fn time(self) -> Option<Timestamp> {
+        let Self { seconds, nanos, .. } = self;
+        (nanos != Self::NO_TIME).then_some(Timestamp { seconds, nanos })
     }
 }
 
-impl fmt::Debug for PackedTime {
+impl fmt::Debug for Stamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.get().fmt(f)
+        f.debug_struct("Stamp").field("time", &self.time()).field("length", &self.length).finish()
     }
 }

@@ -17,9 +17,9 @@ fuzz_target!(|frame: &[u8]| {
         assert_eq!((again.src(), again.dst()), (header.src(), header.dst()));
         assert_eq!((again.proto(), again.fragment()), (header.proto(), header.fragment()));
     }
-    // A tag keeps a frame off the decoder's short cut, and must change nothing else.
+    // A service tag keeps a frame off the decoder's short cut, and must change nothing else.
     if let Some((addresses, rest)) = frame.split_at_checked(12) {
-        let tagged = [addresses, &[0x81, 0x00, 0, 5], rest].concat();
+        let tagged = [addresses, &[0x88, 0xa8, 0, 5], rest].concat();
         let expected = decode(LinkType::ETHERNET, frame).map(|header| header.with_vlan(5));
         assert_eq!(decode(LinkType::ETHERNET, &tagged), expected);
     }
