@@ -17,12 +17,12 @@ struct Row {
 }
 
 const MEASURED: [Row; 6] = [
-    Row { inputs: 4, alone: 182, paper: 869, pipelined: 734 },
-    Row { inputs: 16, alone: 574, paper: 1377, pipelined: 886 },
-    Row { inputs: 64, alone: 1001, paper: 1936, pipelined: 1113 },
-    Row { inputs: 256, alone: 1291, paper: 2249, pipelined: 1300 },
-    Row { inputs: 1024, alone: 1559, paper: 2718, pipelined: 1519 },
-    Row { inputs: 4096, alone: 1796, paper: 3187, pipelined: 1793 },
+    Row { inputs: 4, alone: 182, paper: 869, pipelined: 723 },
+    Row { inputs: 16, alone: 574, paper: 1377, pipelined: 947 },
+    Row { inputs: 64, alone: 1001, paper: 1936, pipelined: 1088 },
+    Row { inputs: 256, alone: 1291, paper: 2249, pipelined: 1356 },
+    Row { inputs: 1024, alone: 1559, paper: 2718, pipelined: 1575 },
+    Row { inputs: 4096, alone: 1796, paper: 3187, pipelined: 1806 },
 ];
 
 /// What the decoder, the mask and the register add to the period of the paper's stage.

@@ -39,7 +39,7 @@ pub(crate) struct Args {
     abc: String,
 
     /// Draw the plots in docs/img again
-    #[arg(long, conflicts_with_all = ["inputs", "design", "no_variants", "liberty", "abc"])]
+    #[arg(long)]
     plots: bool,
 }
 

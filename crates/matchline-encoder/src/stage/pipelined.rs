@@ -1,9 +1,9 @@
 //! A stage whose loop holds no encoder.
 //!
 //! Clearing the highest match does not need its address: a line stays set if any higher one is.
-//! The register is a square of rows, and two summaries of it are kept in flip-flops of their own:
-//! which rows have a match, and whether any has. Both are worked out a cycle ahead, from whether
-//! two or more matches are left. So no path both gathers all the lines and fans out to them again.
+//! The register is a square of rows, and which rows have a match is kept in flip-flops of its own.
+//! That is worked out a cycle ahead, from whether a row has two or more matches left. So the loop
+//! gathers only one row's lines, or one bit for each row, and never all the lines.
 //!
 //! Meanwhile every row encodes its own highest column. Those answers and the winning row are
 //! registered, and the next cycle puts the address together.
@@ -25,25 +25,22 @@ pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Output
     let columns = row_encoder.inputs();
     let pending = b.register("pending", encoder.inputs());
     let occupied = b.register("occupied", encoder.inputs() / columns);
-    let draining = b.register("draining", 1)[0];
-    // The register follows d whenever it is free. This says whether what it took was valid.
-    let loaded = b.register("loaded", 1)[0];
+    let draining = b.or(&occupied);
+    let loaded = b.delayed("loaded", &[b.and([inputs.running, b.or([draining, inputs.valid])])])[0];
 
-    let arriving = blocks::summarize(b, &inputs.d, columns);
-    let waiting = blocks::outranked(b, &occupied);
-    let crowded: Vec<Net> = pending.chunks(columns).map(|row| several(b, row)).collect();
-    for (row, (lines, fired)) in pending.chunks(columns).zip(inputs.d.chunks(columns)).enumerate() {
-        for ((&line, &fired), outranked) in lines.iter().zip(fired).zip(blocks::outranked(b, lines))
+    let rows = pending.chunks(columns).zip(inputs.d.chunks(columns));
+    let summaries = occupied.iter().zip(blocks::outranked(b, &occupied));
+    for ((lines, arriving), (&occupied, waiting)) in rows.zip(summaries) {
+        // The lines follow d whenever the stage is free, and count only if the row is occupied.
+        for ((&line, &fired), outranked) in
+            lines.iter().zip(arriving).zip(blocks::outranked(b, lines))
         {
-            b.drive(line, b.mux(draining, b.and([line, b.or([waiting[row], outranked])]), fired));
+            b.drive(line, b.mux(draining, b.and([line, b.or([waiting, outranked])]), fired));
         }
-        let stays = b.or([b.and([occupied[row], waiting[row]]), crowded[row]]);
-        b.drive(occupied[row], b.mux(draining, stays, arriving[row]));
+        let stays = b.or([b.and([occupied, waiting]), several(b, lines)]);
+        let starts = b.and([inputs.valid, b.or(arriving)]);
+        b.drive(occupied, b.and([inputs.running, b.mux(draining, stays, starts)]));
     }
-    let more = b.or([several(b, &occupied), b.or(&crowded)]);
-    let starts = b.and([inputs.valid, b.or(&arriving)]);
-    b.drive(draining, b.and([inputs.running, b.mux(draining, more, starts)]));
-    b.drive(loaded, b.and([inputs.running, b.or([draining, inputs.valid])]));
 
     let ready = b.not(draining);
     Outputs {
