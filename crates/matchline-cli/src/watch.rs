@@ -1,14 +1,17 @@
-//! Sees a run through to its end: the progress bar, and Ctrl-C.
+//! Sees a run through to its end: the progress bar or status line, and Ctrl-C.
 
 use std::io::{self, IsTerminal};
+use std::pin::pin;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use matchline::{Error, Input, Monitor, Pipeline, Summary};
 
-use crate::terminal;
+use crate::terminal::{count, counted};
 
 const REDRAW: Duration = Duration::from_millis(100);
+/// The status line needs a summary, which takes time in proportion to the rules.
+const REDRAW_STATUS: Duration = Duration::from_millis(500);
 /// The status that shells give to a process that Ctrl-C has killed.
 const INTERRUPTED: i32 = 130;
 
@@ -18,34 +21,49 @@ pub(crate) fn run(
     input: Input,
     progress: bool,
 ) -> io::Result<Result<Summary, Error>> {
+    run_beside(pipeline, input, progress, async |_| Ok(()))
+}
+
+/// As [`run`], with `task` going on for as long as the run does. It gets the progress bar, to
+/// suspend it while it writes.
+pub(crate) fn run_beside(
+    pipeline: Pipeline,
+    input: Input,
+    progress: bool,
+    task: impl AsyncFnOnce(&ProgressBar) -> io::Result<()>,
+) -> io::Result<Result<Summary, Error>> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let (monitor, size) = (pipeline.monitor(), input.size());
-    runtime.block_on(async {
+    let shown = progress && io::stderr().is_terminal();
+    let bar = if shown { bar(size) } else { ProgressBar::hidden() };
+    let outcome = runtime.block_on(async {
         let mut stop = Stop::listen()?;
-        let bar = (progress && io::stderr().is_terminal()).then(|| bar(size));
-        let mut redraw = tokio::time::interval_at(tokio::time::Instant::now() + REDRAW, REDRAW);
-        let mut stopping = false;
-        let mut run = std::pin::pin!(pipeline.run(input));
+        let period = if size.is_some() { REDRAW } else { REDRAW_STATUS };
+        let mut redraw = tokio::time::interval_at(tokio::time::Instant::now() + period, period);
+        redraw.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let (mut stopping, mut task_done) = (false, false);
+        let (mut run, mut task) = (pin!(pipeline.run(input)), pin!(task(&bar)));
         loop {
             tokio::select! {
-                outcome = &mut run => {
-                    bar.inspect(ProgressBar::finish_and_clear);
-                    return Ok(outcome);
-                }
+                biased;
                 () = stop.requested() => match std::mem::replace(&mut stopping, true) {
                     false => monitor.stop(),
                     true => std::process::exit(INTERRUPTED),
                 },
-                _ = redraw.tick(), if bar.is_some() => bar.iter().for_each(|bar| draw(bar, &monitor)),
+                done = &mut task, if !task_done => task_done = done.map(|()| true)?,
+                outcome = &mut run => return Ok(outcome),
+                _ = redraw.tick(), if shown => draw(&bar, &monitor),
             }
         }
-    })
+    });
+    bar.finish_and_clear();
+    outcome
 }
 
 fn bar(size: Option<u64>) -> ProgressBar {
     let (bar, template) = match size {
         Some(size) => (ProgressBar::new(size), "{bar:32} {percent:>3}%  {msg}, {eta} left"),
-        None => (ProgressBar::new_spinner(), "{spinner} {msg} in {elapsed}"),
+        None => (ProgressBar::no_length(), "{elapsed_precise}  {wide_msg}"),
     };
     bar.with_style(
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
@@ -53,8 +71,28 @@ fn bar(size: Option<u64>) -> ProgressBar {
 }
 
 fn draw(bar: &ProgressBar, monitor: &Monitor) {
-    bar.set_message(terminal::counted(monitor.packets(), "packet", "packets"));
-    bar.set_position(monitor.bytes());
+    if bar.length().is_some() {
+        bar.set_message(counted(monitor.packets(), "packet", "packets"));
+        bar.set_position(monitor.bytes());
+    } else {
+        bar.set_message(status(&monitor.summary()));
+    }
+}
+
+/// How a run with no known end is going.
+fn status(summary: &Summary) -> String {
+    let packets = &summary.packets;
+    let kernel = summary.run.live.as_ref().map(|live| match live.kernel_drops {
+        Some(drops) => format!(", {} by the kernel", count(drops)),
+        None => ", kernel's unknown".to_owned(),
+    });
+    format!(
+        "{}, {} matched; drops: {} by the device{}",
+        counted(packets.read, "packet", "packets"),
+        count(packets.matched),
+        count(packets.dropped),
+        kernel.unwrap_or_default(),
+    )
 }
 
 /// Ctrl-C, and on Unix the polite request to terminate.

@@ -26,7 +26,7 @@ pub enum Arrivals {
 /// The bits that a frame takes on the wire: with its check sequence, padded to 64 bytes, and then
 /// the preamble and the gap.
 #[inline]
-fn wire_bits(length: u32) -> u64 {
+pub(crate) fn wire_bits(length: u32) -> u64 {
     ((u64::from(length) + 4).max(64) + 20) * 8
 }
 

@@ -29,12 +29,21 @@ pub enum Error {
         /// What is wrong with it.
         error: matchline_capture::Error,
     },
+    /// A network interface cannot be opened, or has failed.
+    #[error(transparent)]
+    Interface(matchline_capture::Error),
     /// A [`Sink`](crate::Sink) failed.
     #[error(transparent)]
     Output(io::Error),
     /// One of the library's threads could not start, or panicked.
     #[error("a worker failed: {0}")]
     Worker(String),
+    /// A [`Service`](crate::Service) had no room, and the caller chose not to wait.
+    #[error("the service's queue is full")]
+    Refused,
+    /// A [`Service`](crate::Service) has been shut down.
+    #[error("the service has been shut down")]
+    Closed,
 }
 
 impl Error {

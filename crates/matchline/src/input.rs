@@ -2,7 +2,11 @@
 
 mod bytes;
 mod capture;
+#[cfg(feature = "live")]
+mod interface;
+mod paced;
 mod packets;
+mod repeated;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -17,7 +21,8 @@ use tokio::io::AsyncRead;
 use tokio_util::sync::CancellationToken;
 
 use self::capture::{Capture, Origin};
-use crate::Error;
+use crate::summary::LiveReport;
+use crate::{Arrivals, Error, Rate};
 
 /// Where a [`Pipeline`](crate::Pipeline) gets its packets: one source, or several in a row.
 ///
@@ -39,6 +44,15 @@ pub(crate) trait Source: Send {
     fn size(&self) -> Option<u64> {
         None
     }
+
+    /// Another that gives the same packets from the start.
+    fn again(&self) -> Result<Box<dyn Source>, Error> {
+        Err(only_once("an interface, an iterator or a stream"))
+    }
+}
+
+fn only_once(name: &str) -> Error {
+    Error::Setting(format!("{name} can be read only once; to repeat it, save it to a file"))
 }
 
 /// Packets on their way to a worker: frames still to be decoded, or else decoded packets.
@@ -55,6 +69,9 @@ pub(crate) struct Context {
     /// The bytes read so far, before decompression.
     pub(crate) bytes: AtomicU64,
     pub(crate) warnings: Mutex<Vec<String>>,
+    pub(crate) live: Mutex<Option<LiveReport>>,
+    /// When packets reach the device, which is also when a paced input gives them.
+    pub(crate) arrivals: Arrivals,
 }
 
 impl Load {
@@ -120,6 +137,45 @@ impl Input {
         Self::of(packets::Streamed::new(packets))
     }
 
+    /// The packets of a network interface, in both directions, until the run is cancelled.
+    ///
+    /// Capture starts now, and the kernel holds the packets until the run reads them. Those that it
+    /// has no room for are counted in the summary's [`LiveReport`].
+    ///
+    /// # Errors
+    ///
+    /// If there is no such interface, it is down, or the process may not capture.
+    #[cfg(feature = "live")]
+    pub fn interface(name: &str, options: matchline_capture::live::Options) -> Result<Self, Error> {
+        interface::Live::open(name, options).map(Self::of)
+    }
+
+    /// This input in real time, at `speed` times its own pace: each packet is given when it is due.
+    ///
+    /// The pace is that of the run's [`Arrivals`], so by default of the timestamps, and the run
+    /// fails if the input starts without any. Every packet's time counts from the first's, so a
+    /// delay is made up afterwards. Results are the same as without pacing.
+    #[must_use]
+    pub fn paced(self, speed: Rate) -> Self {
+        Self::of(paced::Paced::new(self, speed))
+    }
+
+    /// This input `times` times over, with time carried forward. `u64::MAX` is as good as for ever.
+    ///
+    /// Each pass's timestamps are moved on, so that it starts one mean gap after the latest packet
+    /// of the pass before.
+    ///
+    /// # Errors
+    ///
+    /// If it must be read more than once, and is not made of regular files alone.
+    pub fn repeat(self, times: u64) -> Result<Self, Error> {
+        match times {
+            0 => Ok(Self::default()),
+            1 => Ok(self),
+            _ => repeated::Repeated::new(self, times).map(Self::of),
+        }
+    }
+
     /// This input and then `next`, with packet numbers and time running on.
     #[must_use]
     pub fn chain(mut self, next: Self) -> Self {
@@ -127,9 +183,14 @@ impl Input {
         self
     }
 
-    /// How many bytes there are to read, if all the sources are files.
+    /// How many bytes there are to read, if all the sources are files and none is paced.
     pub fn size(&self) -> Option<u64> {
-        self.sources.iter().map(|source| source.size()).sum()
+        self.sources.iter().try_fold(0_u64, |sum, source| sum.checked_add(source.size()?))
+    }
+
+    fn again(&self) -> Result<Self, Error> {
+        let sources = self.sources.iter().map(|source| source.again());
+        Ok(Self { sources: sources.collect::<Result<_, _>>()? })
     }
 
     /// Replaces the contents of `load` with the next packets. Returns false at the end.

@@ -178,6 +178,8 @@ impl Version {
                 threads: 0,
                 isa: self.classifier.tcam().isa(),
                 cancelled: false,
+                refused: 0,
+                live: None,
             },
         }
     }

@@ -26,6 +26,7 @@
 //! |---|---|
 //! | classify headers, frames or pnet packets, with no runtime | [`Classifier`] |
 //! | replay a capture or a stream, with timing | [`Pipeline`], [`Input`], [`sink`], [`Summary`] |
+//! | classify for many tasks at once, or behind tower | [`Service`] |
 //! | replace rules while they are in use | [`SharedRules`] |
 //! | choose or size the hardware | [`DeviceSettings`], [`Device`] |
 //! | learn whether rules fit, overlap or shadow each other | [`inspect`] |
@@ -44,9 +45,12 @@ mod input;
 pub mod inspect;
 mod ledger;
 mod matches;
+#[cfg(feature = "metrics")]
+pub mod metrics;
 mod pipeline;
 mod rate;
 mod record;
+pub mod service;
 mod shared_rules;
 pub mod sink;
 pub mod summary;
@@ -71,6 +75,8 @@ pub use self::matches::{Matches, Results};
 pub use self::pipeline::{BatchStream, Monitor, Pipeline, PipelineBuilder};
 pub use self::rate::Rate;
 pub use self::record::Record;
+#[doc(inline)]
+pub use self::service::Service;
 pub use self::shared_rules::SharedRules;
 #[doc(inline)]
 pub use self::sink::Sink;

@@ -13,6 +13,7 @@
 mod monitor;
 mod stages;
 mod stream;
+pub(crate) mod threads;
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -93,7 +94,7 @@ impl Pipeline {
     /// has the summary of the packets before that.
     pub async fn run(self, input: Input) -> Result<Summary, Error> {
         let _cancel_on_drop = self.monitor.context().cancel.clone().drop_guard();
-        stages::start(self, input, None).await.unwrap_or_else(|_| Err(stages::vanished()))
+        stages::start(self, input, None).await
     }
 
     /// Starts replaying `input`, and gives the results as they come.
@@ -137,7 +138,7 @@ impl PipelineBuilder {
         self
     }
 
-    /// Checks the settings. Nothing runs yet.
+    /// Checks the settings. Nothing runs yet. It takes time in proportion to the rules.
     ///
     /// # Errors
     ///
@@ -146,8 +147,9 @@ impl PipelineBuilder {
         let Self { rules, device, arrivals, threads, limit, cancel, sinks } = self;
         let threads = thread_count(threads)?;
         let ledger = Ledger::new(rules.current(), device, arrivals)?;
-        let context = Arc::new(crate::input::Context { cancel, ..Default::default() });
-        Ok(Pipeline { rules, limit, sinks, monitor: Monitor::new(ledger, context, threads) })
+        let context = Arc::new(crate::input::Context { cancel, arrivals, ..Default::default() });
+        let monitor = Monitor::new(rules.clone(), ledger, context, threads);
+        Ok(Pipeline { rules, limit, sinks, monitor })
     }
 }
 

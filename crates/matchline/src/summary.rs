@@ -141,6 +141,24 @@ pub struct RunReport {
     pub isa: Isa,
     /// Whether the run was cancelled before its input ended.
     pub cancelled: bool,
+    /// The packets that a [`Service`](crate::Service) turned away because its queue was full.
+    /// They never reached the modelled device, and are in no other count.
+    #[serde(default)]
+    pub refused: u64,
+    /// The interface, if packets came from one. Its fields are serialised among these.
+    #[serde(flatten)]
+    pub live: Option<LiveReport>,
+}
+
+/// A capture from a network interface.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LiveReport {
+    /// The interface's name.
+    pub interface: String,
+    /// The packets that the kernel dropped because they were not read in time, or `None` where
+    /// the system does not say. They are in no other count.
+    pub kernel_drops: Option<u64>,
 }
 
 impl RulesReport {
@@ -216,5 +234,11 @@ impl Summary {
         self.arrivals = later.arrivals;
         self.run.seconds += later.run.seconds;
         self.run.cancelled |= later.run.cancelled;
+        self.run.refused += later.run.refused;
+        if let Some(live) = &later.run.live {
+            let before = self.run.live.as_ref().map_or(Some(0), |it| it.kernel_drops);
+            let kernel_drops = before.zip(live.kernel_drops).map(|(ours, theirs)| ours + theirs);
+            self.run.live = Some(LiveReport { kernel_drops, ..live.clone() });
+        }
     }
 }

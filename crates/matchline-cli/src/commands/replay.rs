@@ -1,5 +1,8 @@
 //! The `replay` command.
 
+mod live;
+mod metrics;
+mod reload;
 mod screen;
 
 use std::io::{self, IsTerminal, Write};
@@ -8,10 +11,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, bail};
 use matchline::sink::{Csv, JsonLines, MatchedPackets};
-use matchline::{Classifier, Pipeline, PipelineBuilder, Summary};
+use matchline::{Classifier, Pipeline, PipelineBuilder, SharedRules, Summary};
 
+use self::live::LiveArgs;
 use self::screen::Screen;
-use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs, open_inputs};
+use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs};
 use crate::exit::{Usage, is_closed_pipe};
 use crate::output::{Files, is_standard_stream};
 use crate::{terminal, watch};
@@ -21,14 +25,16 @@ Examples:
   matchline replay --rules campus.toml campus.pcap
   matchline replay --rules acl.rules trace.pcap.gz --line-rate 100G --json
   matchline replay --rules et/ --vars suricata.yaml day.pcapng --records hits.jsonl
-  tcpdump -U -w - | matchline replay --rules router.cfg --acl EDGE - -w ssh.pcapng --only 3";
+  tcpdump -U -w - | matchline replay --rules router.cfg --acl EDGE - -w ssh.pcapng --only 3
+  matchline replay --rules campus.toml campus.pcap --pace 2 --loop 10 --records -
+  sudo matchline replay --rules campus.toml -i eth0 --metrics 9184";
 
-/// Replay captures against rules, and report every match and its latency
+/// Replay captures or live traffic against rules, and report every match and its latency
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// Captures (pcap or pcapng, also gzip or zstd) or ClassBench traces; - is standard input
-    #[arg(value_name = "INPUT", required = true)]
+    #[arg(value_name = "INPUT", required_unless_present = "interface")]
     inputs: Vec<PathBuf>,
 
     /// Stop after N packets
@@ -43,6 +49,8 @@ pub(crate) struct Args {
     rules: RuleArgs,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    live: LiveArgs,
     #[command(flatten)]
     rate: RateArgs,
     #[command(flatten)]
@@ -72,12 +80,16 @@ struct OutputArgs {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let input = open_inputs(&args.inputs)?;
+    let files = args.live.open_files(&args.inputs)?;
+    let listener = args.live.listen()?;
     let settings = args.device.settings()?;
     let classifier = args.rules.compile(&args.compile)?;
+    let rules = SharedRules::new(classifier.clone());
+    // Opened only now, or the kernel would drop packets while the rules were compiled.
+    let input = files.chain(args.live.open_interface()?);
 
     let mut pipeline =
-        Pipeline::builder(classifier.clone()).device(settings).arrivals(args.rate.arrivals());
+        Pipeline::builder(rules.clone()).device(settings).arrivals(args.rate.arrivals());
     pipeline = args.count.into_iter().fold(pipeline, PipelineBuilder::limit);
     pipeline = args.threads.map(usize::from).into_iter().fold(pipeline, PipelineBuilder::threads);
     let read = args.inputs.iter().chain(&args.device.device).cloned().chain(args.rules.files());
@@ -85,8 +97,19 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     let monitor = pipeline.monitor();
     let progress = !(args.output.uses_stdout() && io::stdout().is_terminal());
-    let outcome = watch::run(pipeline, input, progress)?;
-    match outcome.map_err(anyhow::Error::from) {
+    let outcome = watch::run_beside(pipeline, input, progress, async |bar| {
+        if !args.live.is_used() {
+            return Ok(());
+        }
+        let reloads = reload::on_hangup(&rules, &args.rules, &args.compile, bar)?;
+        if let Some(listener) = listener {
+            metrics::start(listener, monitor.clone())?;
+        }
+        args.live.announce();
+        reloads.await;
+        Ok(())
+    })?;
+    match outcome.map_err(|error| args.live.explain(error)) {
         Ok(summary) => args.output.show(&summary)?,
         Err(error) => {
             if monitor.packets() > 0 && !is_closed_pipe(&error) {

@@ -4,14 +4,15 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use matchline_capture::Reader;
 use tokio::io::AsyncRead;
 
 use super::bytes::{Awaited, Counted, Fed};
-use super::{Context, Load, Source};
+use super::{Context, Load, Source, only_once};
 use crate::Error;
+use crate::pipeline::threads::lock;
 
 pub(super) enum Origin {
     /// A regular file, whose reads always return.
@@ -68,8 +69,12 @@ impl Capture {
         let Some(reader) = &mut self.reader else { return Ok(false) };
         let more = reader.read(&mut load.chunk)?;
         if !more && let Some(cut) = reader.cut_short() {
-            let mut warnings = context.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-            warnings.push(format!("{}: {cut}", self.name));
+            let (mut warnings, warning) =
+                (lock(&context.warnings), format!("{}: {cut}", self.name));
+            // A file that is repeated is cut short on every pass.
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
         }
         Ok(more)
     }
@@ -86,5 +91,11 @@ impl Source for Capture {
 
     fn size(&self) -> Option<u64> {
         self.size
+    }
+
+    fn again(&self) -> Result<Box<dyn Source>, Error> {
+        let Some(Origin::File(path)) = &self.origin else { return Err(only_once(&self.name)) };
+        let fresh = Self::new(self.name.clone(), Origin::File(path.clone()));
+        Ok(Box::new(Self { size: self.size, ..fresh }))
     }
 }

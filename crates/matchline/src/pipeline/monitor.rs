@@ -1,12 +1,14 @@
 //! Watches a run from outside.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::Instant;
 
+use super::threads::lock;
 use crate::input::Context;
 use crate::ledger::Ledger;
-use crate::{Batch, Error, Summary};
+use crate::summary::RulesReport;
+use crate::{Batch, Error, SharedRules, Summary};
 
 /// A handle for watching or stopping a [`Pipeline`](crate::Pipeline). Clones watch the same run.
 #[derive(Clone, Debug)]
@@ -14,6 +16,7 @@ pub struct Monitor(Arc<State>);
 
 #[derive(Debug)]
 struct State {
+    rules: SharedRules,
     ledger: Mutex<Ledger>,
     packets: AtomicU64,
     context: Arc<Context>,
@@ -24,9 +27,15 @@ struct State {
 }
 
 impl Monitor {
-    pub(super) fn new(ledger: Ledger, context: Arc<Context>, threads: usize) -> Self {
+    pub(crate) fn new(
+        rules: SharedRules,
+        ledger: Ledger,
+        context: Arc<Context>,
+        threads: usize,
+    ) -> Self {
         let (ledger, packets) = (Mutex::new(ledger), AtomicU64::new(0));
         Self(Arc::new(State {
+            rules,
             ledger,
             packets,
             context,
@@ -46,13 +55,19 @@ impl Monitor {
         self.0.context.bytes.load(Ordering::Relaxed)
     }
 
-    /// The summary of the packets finished so far. It takes time in proportion to the rules.
+    /// The summary of the packets finished so far.
+    ///
+    /// It takes time in proportion to the rules, so with many, call it off the runtime's threads.
     pub fn summary(&self) -> Summary {
-        let State { context, threads, started, ended, .. } = &*self.0;
+        let State { rules, context, threads, started, ended, .. } = &*self.0;
         let mut summary = self.ledger().summary();
-        summary
-            .warnings
-            .clone_from(&context.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        // The ledger learns of new rules from their first packet, which may be long in coming.
+        let in_force = rules.current();
+        if ended.get().is_none() && in_force.version() != summary.rules.version {
+            summary.rules = RulesReport::of(&in_force);
+        }
+        summary.warnings.clone_from(&lock(&context.warnings));
+        summary.run.live.clone_from(&lock(&context.live));
         let (now, cancelled) =
             ended.get().copied().unwrap_or((Instant::now(), context.cancel.is_cancelled()));
         summary.run.seconds = started.get().map_or(0.0, |&start| (now - start).as_secs_f64());
@@ -65,29 +80,29 @@ impl Monitor {
         self.0.context.cancel.cancel();
     }
 
-    pub(super) fn context(&self) -> &Arc<Context> {
+    pub(crate) fn context(&self) -> &Arc<Context> {
         &self.0.context
     }
 
-    pub(super) fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.0.threads
     }
 
-    pub(super) fn ledger(&self) -> MutexGuard<'_, Ledger> {
-        self.0.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        lock(&self.0.ledger)
     }
 
-    pub(super) fn begin(&self) {
+    pub(crate) fn begin(&self) {
         self.0.started.get_or_init(Instant::now);
     }
 
-    pub(super) fn enter(&self, batch: &mut Batch) -> Result<(), Error> {
+    pub(crate) fn enter(&self, batch: &mut Batch) -> Result<(), Error> {
         self.ledger().enter(batch)?;
         self.0.packets.fetch_add(batch.len() as u64, Ordering::Relaxed);
         Ok(())
     }
 
-    pub(super) fn end(&self) {
+    pub(crate) fn end(&self) {
         self.0.ended.get_or_init(|| (Instant::now(), self.0.context.cancel.is_cancelled()));
     }
 }

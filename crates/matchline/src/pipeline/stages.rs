@@ -1,14 +1,13 @@
 //! The threads of a run.
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use matchline_capture::Packet;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::mpsc;
 use tracing::{Span, debug_span, info_span};
 
+use super::threads::{Outcome, guarded, spawn};
 use super::{Monitor, Pipeline};
 use crate::input::Load;
 use crate::{Batch, Classifier, Error, Input, SharedRules, Sink, Summary};
@@ -22,32 +21,14 @@ pub(super) fn start(
     pipeline: Pipeline,
     input: Input,
     consumer: Option<mpsc::Sender<Batch>>,
-) -> oneshot::Receiver<Result<Summary, Error>> {
-    let (report, outcome) = oneshot::channel();
+) -> Outcome<Summary> {
     // An asynchronous input may need its runtime's timers or blocking pool when it is polled.
     let runtime = tokio::runtime::Handle::try_current().ok();
     let span = info_span!("replay", threads = pipeline.monitor.threads());
-    let conduct = move || {
+    spawn("matchline-ledger", move || {
         let monitor = pipeline.monitor();
-        let result = span.in_scope(|| guarded(|| conduct(pipeline, input, consumer, runtime)));
-        // If this fails, the caller has gone.
-        let _ = report.send(result.map(|()| monitor.summary()));
-    };
-    // If the thread cannot start, `report` is dropped, which the receiver takes as `vanished`.
-    let _ = thread::Builder::new().name("matchline-ledger".into()).spawn(conduct);
-    outcome
-}
-
-pub(super) fn vanished() -> Error {
-    Error::Worker("the pipeline's thread could not run".to_owned())
-}
-
-/// Turns a panic into an error.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic: Box<dyn Any + Send>| {
-        let text = panic.downcast_ref::<&str>().copied();
-        let text = text.or(panic.downcast_ref::<String>().map(String::as_str));
-        Err(Error::Worker(text.unwrap_or("it panicked").to_owned()))
+        span.in_scope(|| conduct(pipeline, input, consumer, runtime))?;
+        Ok(monitor.summary())
     })
 }
 
@@ -59,7 +40,7 @@ fn conduct(
     runtime: Option<tokio::runtime::Handle>,
 ) -> Result<(), Error> {
     let Pipeline { rules, limit, mut sinks, monitor } = pipeline;
-    let (queue, tickets) = mpsc::channel(2 * monitor.threads());
+    let (queue, mut tickets) = mpsc::channel(2 * monitor.threads());
     let for_records = consumer.is_some() || !sinks.is_empty();
     let rule_limit = monitor.ledger().rule_limit(for_records);
     let turn = Mutex::new(Some(Reading { input, left: limit, queue }));
@@ -81,11 +62,14 @@ fn conduct(
                 spawned
                     .map_err(|error| Error::Worker(format!("cannot start a thread: {error}")))?;
             }
-            finish_in_order(tickets, &workers, &mut sinks, consumer)
+            finish_in_order(&mut tickets, &workers, &mut sinks, consumer)
         });
         // The scope waits for the workers, so wake any that is waiting for input.
         monitor.end();
         monitor.stop();
+        // Dropping the queue would miss a ticket that is on its way, whose worker would then wait.
+        tickets.close();
+        while tickets.blocking_recv().is_some() {}
         result
     });
 
@@ -99,7 +83,7 @@ fn conduct(
 
 /// The last stage: times each batch, counts it, and hands it on.
 fn finish_in_order(
-    mut tickets: mpsc::Receiver<Ticket>,
+    tickets: &mut mpsc::Receiver<Ticket>,
     workers: &Workers,
     sinks: &mut [Box<dyn Sink>],
     consumer: Option<mpsc::Sender<Batch>>,

@@ -4,9 +4,10 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use futures_core::{FusedStream, Stream};
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::mpsc;
 
-use super::{Monitor, stages};
+use super::Monitor;
+use super::threads::Outcome;
 use crate::{Batch, Error, Summary};
 
 /// The batches of a running [`Pipeline`](crate::Pipeline), in input order.
@@ -16,14 +17,14 @@ use crate::{Batch, Error, Summary};
 #[must_use = "dropping the stream cancels the run"]
 pub struct BatchStream {
     batches: mpsc::Receiver<Batch>,
-    outcome: Option<oneshot::Receiver<Result<Summary, Error>>>,
+    outcome: Option<Outcome<Summary>>,
     monitor: Monitor,
 }
 
 impl BatchStream {
     pub(super) fn new(
         batches: mpsc::Receiver<Batch>,
-        outcome: oneshot::Receiver<Result<Summary, Error>>,
+        outcome: Outcome<Summary>,
         monitor: Monitor,
     ) -> Self {
         Self { batches, outcome: Some(outcome), monitor }
@@ -48,8 +49,7 @@ impl Stream for BatchStream {
             return Poll::Ready(Some(Ok(batch)));
         }
         let Some(outcome) = &mut self.outcome else { return Poll::Ready(None) };
-        let outcome =
-            ready!(Pin::new(outcome).poll(task)).unwrap_or_else(|_| Err(stages::vanished()));
+        let outcome = ready!(Pin::new(outcome).poll(task));
         self.outcome = None;
         Poll::Ready(outcome.err().map(Err))
     }

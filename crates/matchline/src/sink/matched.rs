@@ -1,27 +1,46 @@
 //! The packets that matched, as a capture.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::{Arc, Mutex};
 
 use matchline_capture::Writer;
 use matchline_rules::RuleId;
 
 use super::Sink;
+use crate::pipeline::threads::lock;
 use crate::{Batch, Classifier};
 
-/// Writes the packets that matched, unchanged, as a pcapng capture.
+/// Writes the packets that matched, unchanged, as a pcapng capture. It flushes each batch.
 #[derive(Debug)]
 pub struct MatchedPackets<W: Write> {
     /// `None` once it is finished, or has failed.
-    writer: Option<Writer<BufWriter<W>>>,
+    writer: Option<Writer<Shared<W>>>,
+    out: Shared<W>,
     selectors: Vec<String>,
     /// The version of the rules that the selectors were last looked up in, and what they chose.
     chosen: Option<(u64, Vec<RuleId>)>,
 }
 
+/// An output that can be flushed while the capture's writer owns it.
+#[derive(Debug)]
+struct Shared<W: Write>(Arc<Mutex<BufWriter<W>>>);
+
+impl<W: Write> Write for Shared<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        lock(&self.0).flush()
+    }
+}
+
 impl<W: Write> MatchedPackets<W> {
     /// Writes to `out` every packet that matched any rule.
     pub fn new(out: W) -> Self {
-        Self { writer: Some(Writer::new(BufWriter::new(out))), selectors: Vec::new(), chosen: None }
+        let out = Shared(Arc::new(Mutex::new(BufWriter::new(out))));
+        let writer = Some(Writer::new(Shared(out.0.clone())));
+        Self { writer, out, selectors: Vec::new(), chosen: None }
     }
 
     /// Narrows it to packets that matched a rule with one of these numbers, names or sids.
@@ -64,6 +83,7 @@ impl<W: Write + Send + 'static> Sink for MatchedPackets<W> {
                 writer.write(frame)?;
             }
         }
+        self.out.flush()?;
         self.writer = Some(writer);
         Ok(())
     }

@@ -159,7 +159,13 @@ impl Screen<'_> {
                 counted(packets.steps_back, "time", "times")
             ));
         }
-        if summary.run.cancelled {
+        if let Some(live) = &summary.run.live {
+            let interface = fit(&live.interface, 32);
+            lines.push(match live.kernel_drops {
+                Some(drops) => format!("{} dropped by the kernel on {interface}", count(drops)),
+                None => format!("the kernel's drops on {interface} are unknown"),
+            });
+        } else if summary.run.cancelled {
             lines.push("stopped before the end of the input".into());
         }
         lines

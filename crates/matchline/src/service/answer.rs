@@ -1,0 +1,150 @@
+//! What a service answers with.
+
+use std::fmt;
+use std::sync::{Mutex, Weak};
+
+use matchline_capture::Skip;
+use matchline_encoder::{Address, Cycles};
+use matchline_rules::RuleId;
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::pipeline::threads::lock;
+use crate::{Batch, Classifier, Record};
+
+/// Spare batches are kept up to this many, and only if their results are no larger than this.
+const MOST_SPARES: usize = 128;
+const LARGEST_SPARE: usize = 1 << 16;
+
+/// The result for one packet. Its fields have the names and meanings of a [`Record`]'s.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The packet's number among all that the service has accepted, from 1.
+    pub pcap_cnt: u64,
+    /// Why it was not classified. It then has no matches, verdict or latency.
+    pub skipped: Option<Skip>,
+    /// The TCAM addresses, in the order that the encoder emitted them.
+    pub addresses: Vec<Address>,
+    /// The rules that matched, each once, highest priority first.
+    pub matches: Vec<RuleId>,
+    /// How many match lines fired.
+    pub hits: usize,
+    /// Whether the modelled device had no room for it. It was classified all the same.
+    pub dropped: bool,
+    /// Its modelled latency in cycles, unless it was skipped or dropped.
+    pub cycles: Option<Cycles>,
+    /// Its modelled latency, unless it was skipped or dropped.
+    pub latency_ns: Option<f64>,
+    /// The action of the first match, or what the rule language says of a packet with none.
+    pub verdict: Option<String>,
+    /// The [version](Classifier::version) of the rules that it saw.
+    pub rules_version: u64,
+}
+
+/// The results for a batch, in its order. They serialise as a list of [`Answer`]s.
+#[derive(Clone)]
+pub struct Answers {
+    /// Never empty, though a part may be.
+    pub(super) parts: Vec<Batch>,
+    pub(super) spares: Weak<Spares>,
+}
+
+impl Answers {
+    /// How many packets there are.
+    pub fn len(&self) -> usize {
+        self.parts.iter().map(Batch::len).sum()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The rules that all of the packets saw, with their names and version.
+    pub fn classifier(&self) -> &Classifier {
+        self.parts[0].classifier()
+    }
+
+    /// Each packet's result, borrowed. This allocates nothing.
+    #[inline]
+    pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
+        self.parts.iter().flat_map(Batch::records)
+    }
+
+    /// Each packet's result, as a copy that can be kept.
+    pub fn iter(&self) -> impl Iterator<Item = Answer> {
+        self.records().map(|record| self.copy(record))
+    }
+
+    /// The answer to a request for one packet.
+    pub(super) fn into_only(self) -> Answer {
+        self.copy(Record::new(&self.parts[0], 0))
+    }
+
+    fn copy(&self, record: Record<'_>) -> Answer {
+        let matches = record.matches().ok();
+        Answer {
+            pcap_cnt: record.number(),
+            skipped: record.packet().header().err(),
+            addresses: matches.map_or_else(Vec::new, |it| it.addresses().to_vec()),
+            matches: matches.map_or_else(Vec::new, |it| it.rules().to_vec()),
+            hits: matches.map_or(0, |it| it.hits()),
+            dropped: record.dropped(),
+            cycles: record.cycles(),
+            latency_ns: record.latency_ns(),
+            verdict: matches.and_then(|it| it.verdict()).map(str::to_owned),
+            rules_version: self.classifier().version(),
+        }
+    }
+}
+
+impl Drop for Answers {
+    fn drop(&mut self) {
+        if let Some(spares) = self.spares.upgrade() {
+            spares.keep(&mut self.parts);
+        }
+    }
+}
+
+impl Serialize for Answers {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeSeq;
+        let mut list = serializer.serialize_seq(Some(self.len()))?;
+        self.iter().try_for_each(|answer| list.serialize_element(&answer))?;
+        list.end()
+    }
+}
+
+impl fmt::Debug for Answers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.records()).finish()
+    }
+}
+
+/// The memory of answers that have been dropped, to be used again.
+///
+/// A batch keeps its rules alive, so only those of the latest version are kept.
+#[derive(Default)]
+pub(super) struct Spares(Mutex<(u64, Vec<Batch>)>);
+
+impl Spares {
+    /// A batch with no packets.
+    pub(super) fn take(&self, classifier: &Classifier) -> Batch {
+        let (version, batches) = &mut *lock(&self.0);
+        if *version < classifier.version() {
+            *version = classifier.version();
+            batches.clear();
+        }
+        let mut batch = batches.pop().unwrap_or_else(|| Batch::new(classifier.clone()));
+        batch.packets.clear();
+        batch
+    }
+
+    fn keep(&self, parts: &mut Vec<Batch>) {
+        let (version, batches) = &mut *lock(&self.0);
+        let fits = |part: &mut Batch| {
+            part.classifier.version() == *version && part.results.size() <= LARGEST_SPARE
+        };
+        batches.extend(parts.extract_if(.., fits).take(MOST_SPARES - batches.len()));
+    }
+}
