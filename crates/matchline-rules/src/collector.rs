@@ -102,6 +102,9 @@ impl Collector {
             diagnostics.extend(fatal);
             return Err(LoadError { diagnostics, count, bad_rules_only });
         }
+        if self.set.is_empty() && self.set.warnings.is_empty() {
+            self.warn(Diagnostic::new("there are no rules, so no packet can match"));
+        }
         let mut never = with_the_rest(self.never_shown, self.never_matching, "can never match");
         if let Some(last) = never.pop() {
             never.push(last.with_help(

@@ -82,8 +82,8 @@ impl RuleSet {
         &self.formats
     }
 
-    /// What a user should know about the load: rules that were skipped or can never match, and
-    /// stock variables. After ten of a kind, one more counts the rest.
+    /// What a user should know about the load: rules that were skipped or can never match, stock
+    /// variables, and lines left out. After ten of a kind, one more counts the rest.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

@@ -59,7 +59,8 @@ pub(super) fn definitions(source: &Source) -> Result<Vec<Found>, Diagnostic> {
         duplicate_keys: DuplicateKeyPolicy::LastWins,
         with_snippet: false,
     };
-    let text = block.join("\n").replace('\t', "  ");
+    // YAML forbids tabs in indentation, but editors put them there.
+    let text = block.join("\n").replace('\t', "        ");
     let groups: Option<Groups> =
         serde_saphyr::from_str_with_options(&text, options).map_err(|error| {
             // The parser's own line numbers count from the block, so they are left out.

@@ -51,7 +51,8 @@ fn a_given_format_overrides_the_content() {
     assert_refused(loader(&snort(1)).format(Format::ClassBench), "expected a source prefix");
     for &format in Format::ALL {
         assert_eq!(format.to_string().parse(), Ok(format));
-        assert!(loader("# nothing").format(format).load().unwrap().is_empty());
+        let none = loader("# nothing").format(format).load().unwrap();
+        assert!(none.is_empty() && none.warnings()[0].message().contains("no rules"));
     }
     assert_eq!(["TOML".parse(), "suricata".parse()], [Ok(Format::Native), Ok(Format::Snort)]);
 }

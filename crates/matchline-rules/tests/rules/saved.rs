@@ -54,6 +54,7 @@ fn typings(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
     let unindented: Vec<&str> = clean.lines().map(str::trim_start).collect();
     vec![
         ("tabs", clean.replace(' ', "\t").into()),
+        ("tabs for indentation", clean.replace("    ", "\t").into()),
         ("doubled spaces", clean.replace(' ', "  ").into()),
         ("indented", format!("  {}", clean.replace('\n', "\n  ")).into()),
         ("unindented", unindented.join("\n").into()),
