@@ -23,10 +23,10 @@ pub enum Error {
         most: u64,
     },
     /// No rule can be matched by a packet.
-    #[error("no rule can match a real packet")]
+    #[error("no real packet can match any of the rules")]
     NoRuleForPackets,
     /// No rule can be matched by a line of a trace.
-    #[error("no rule can match a line of a trace, which has only addresses, ports and a protocol")]
+    #[error("no line of a trace can match any of the rules")]
     NoRuleForTrace,
     /// The one header to repeat has fields that a packet, or a trace, cannot hold together.
     #[error("this kind of output cannot carry the header `{0}`")]

@@ -12,15 +12,17 @@ const PICOS_PER_SECOND: u128 = 1_000_000_000_000;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
     /// The mean rate, or `None` for back to back.
-    pub(super) pps: Option<u64>,
-    pub(super) bits_per_second: u64,
+    pub(super) pps: Option<f64>,
+    pub(super) bits_per_second: f64,
     pub(super) burst: u32,
 }
 
 /// A link on which bursts start at even intervals, and their packets follow back to back.
 #[derive(Clone, Debug)]
 pub(super) struct Link {
-    pace: Pace,
+    pps: Option<u64>,
+    bits_per_second: u64,
+    burst: u32,
     sent: u64,
     /// When the link was last idle, and the bits since. Counting bits keeps rounding from adding up.
     busy_since_ps: u128,
@@ -35,23 +37,23 @@ fn wire_bits(length: u32) -> u64 {
 impl Link {
     /// A link for packets of at least `length` bytes.
     pub(super) fn new(pace: Pace, length: u32) -> Result<Self, Error> {
-        Error::unless(pace.pps != Some(0), "the packet rate", "at least 1 a second")?;
-        Error::unless(
-            pace.bits_per_second >= 1000,
-            "the line rate",
-            "at least 1,000 bits a second",
-        )?;
+        let whole = |rate: f64, name| {
+            Error::unless(rate.fract() == 0.0, name, "a whole number").map(|()| rate as u64)
+        };
+        let pps = pace.pps.map(|pps| whole(pps, "the packet rate")).transpose()?;
+        let bits_per_second = whole(pace.bits_per_second, "the line rate")?;
+        Error::unless(bits_per_second >= 1000, "the line rate", "at least 1,000 bits a second")?;
         Error::unless(pace.burst > 0, "a burst", "at least 1 packet")?;
-        let most = pace.bits_per_second / wire_bits(length);
-        if pace.pps.is_some_and(|pps| pps > most) {
+        let most = bits_per_second / wire_bits(length);
+        if pps.is_some_and(|pps| pps > most) {
             return Err(Error::TooFast { most });
         }
-        Ok(Self { pace, sent: 0, busy_since_ps: 0, bits: 0 })
+        Ok(Self { pps, bits_per_second, burst: pace.burst, sent: 0, busy_since_ps: 0, bits: 0 })
     }
 
     /// The time of the next packet, which is `length` bytes long.
     pub(super) fn send(&mut self, length: u32) -> Option<Timestamp> {
-        let Pace { pps, bits_per_second, burst } = self.pace;
+        let Self { pps, bits_per_second, burst, .. } = *self;
         let mut ps =
             self.busy_since_ps + self.bits * PICOS_PER_SECOND / u128::from(bits_per_second);
         if let Some(pps) = pps

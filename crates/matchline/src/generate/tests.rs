@@ -210,12 +210,12 @@ fn bursts_are_back_to_back_and_keep_the_mean_rate() {
         traffic.packets().unwrap().map(|packet| packet.timestamp().unwrap().nanos()).collect()
     };
     // The least frame takes 672 bits of wire.
-    let traffic = Traffic::new(&rules, 5).line_rate(10_000_000_000);
+    let traffic = Traffic::new(&rules, 5).line_rate("10G".parse().unwrap());
     assert_eq!(nanos(traffic.clone()), [0, 1000, 2000, 3000, 4000]);
     assert_eq!(nanos(traffic.clone().burst(3)), [0, 67, 134, 3000, 3067]);
-    assert_eq!(nanos(traffic.clone().pps(None)), [0, 67, 134, 201, 268]);
+    assert_eq!(nanos(traffic.clone().back_to_back()), [0, 67, 134, 201, 268]);
     assert_eq!(
-        traffic.pps(Some(15_000_000)).packets().unwrap_err(),
+        traffic.pps("15M".parse().unwrap()).packets().unwrap_err(),
         Error::TooFast { most: 14_880_952 }
     );
 }
@@ -234,8 +234,8 @@ fn settings_out_of_range_are_refused() {
         traffic().flows(Flows::Zipf { flows: 2, exponent: f64::NAN }),
         traffic().random_share(1.5),
         traffic().length(59),
-        traffic().pps(Some(0)),
-        traffic().line_rate(0),
+        traffic().pps("1.5".parse().unwrap()),
+        traffic().line_rate("100".parse().unwrap()),
         traffic().burst(0),
     ] {
         assert!(matches!(bad.packets(), Err(Error::Setting { .. })), "{bad:?}");

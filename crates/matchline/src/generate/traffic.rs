@@ -10,6 +10,7 @@ use super::draw::{Medium, Targets};
 use super::flows::Headers;
 use super::pace::{Link, Pace};
 use super::{Error, Flows};
+use crate::Rate;
 
 const BUFFER: usize = 1 << 16;
 
@@ -25,7 +26,7 @@ const BUFFER: usize = 1 << 16;
 /// let mut pcap = Vec::new();
 /// Traffic::new(&rules, 1000)
 ///     .flows(Flows::Zipf { flows: 50, exponent: 1.0 })
-///     .pps(Some(10_000_000))
+///     .pps("10M".parse()?)
 ///     .burst(32)
 ///     .packets()?
 ///     .write_pcap(&mut pcap)?;
@@ -48,7 +49,7 @@ impl<'a> Traffic<'a> {
     /// Settings for `count` packets: each drawn afresh, of the least length, a million a second on
     /// a 100 Gb/s link, with seed 1.
     pub fn new(rules: &'a RuleSet, count: u64) -> Self {
-        let pace = Pace { pps: Some(1_000_000), bits_per_second: 100_000_000_000, burst: 1 };
+        let pace = Pace { pps: Some(1e6), bits_per_second: 100e9, burst: 1 };
         Self { rules, count, flows: Flows::Fresh, random_share: 0.0, length: 60, pace, seed: 1 }
     }
 
@@ -68,14 +69,19 @@ impl<'a> Traffic<'a> {
         Self { length, ..self }
     }
 
-    /// The mean number of packets a second, or `None` to send them all back to back.
-    pub fn pps(self, pps: Option<u64>) -> Self {
-        Self { pace: Pace { pps, ..self.pace }, ..self }
+    /// The mean number of packets a second, which must be whole.
+    pub fn pps(self, pps: Rate) -> Self {
+        Self { pace: Pace { pps: Some(pps.to_f64()), ..self.pace }, ..self }
     }
 
-    /// The speed of the link, which spaces packets that are sent back to back.
-    pub fn line_rate(self, bits_per_second: u64) -> Self {
-        Self { pace: Pace { bits_per_second, ..self.pace }, ..self }
+    /// Fills the link, in place of any packet rate.
+    pub fn back_to_back(self) -> Self {
+        Self { pace: Pace { pps: None, ..self.pace }, ..self }
+    }
+
+    /// The link's bits a second, which must be whole. It spaces packets that are sent back to back.
+    pub fn line_rate(self, line_rate: Rate) -> Self {
+        Self { pace: Pace { bits_per_second: line_rate.to_f64(), ..self.pace }, ..self }
     }
 
     /// Sends this many packets back to back, and then waits, so as to keep the mean rate.
