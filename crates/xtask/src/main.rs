@@ -3,6 +3,7 @@
 mod bench;
 mod plot;
 mod samples;
+mod soak;
 mod spice;
 mod synth;
 
@@ -16,6 +17,7 @@ use clap::Parser;
 enum Task {
     Bench(bench::Args),
     Samples(samples::Args),
+    Soak(soak::Args),
     Spice(spice::Args),
     Synth(synth::Args),
 }
@@ -29,6 +31,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
         Task::Samples(args) => samples::run(args),
+        Task::Soak(args) => soak::run(args),
         Task::Spice(args) => spice::run(args),
         Task::Synth(args) => synth::run(args),
     }
