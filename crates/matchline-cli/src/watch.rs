@@ -1,5 +1,7 @@
 //! Sees a run through to its end: the progress bar or status line, and Ctrl-C.
 
+pub(crate) mod sweep;
+
 use std::io::{self, IsTerminal};
 use std::pin::pin;
 use std::time::Duration;

@@ -30,6 +30,7 @@
 //! | replace rules while they are in use | [`SharedRules`] |
 //! | choose or size the hardware | [`DeviceSettings`], [`Device`] |
 //! | learn whether rules fit, overlap or shadow each other | [`inspect`] |
+//! | try many settings, or two rule sets, on the same traffic | [`sweep`], [`compare`] |
 //! | make rules and traffic | [`generate`] |
 //!
 //! The parts underneath are re-exported as [`rules`], [`tcam`], [`encoder`] and [`capture`].
@@ -37,6 +38,7 @@
 mod arrivals;
 mod batch;
 mod classifier;
+pub mod compare;
 mod device;
 mod error;
 mod explanation;
@@ -54,6 +56,7 @@ pub mod service;
 mod shared_rules;
 pub mod sink;
 pub mod summary;
+pub mod sweep;
 mod timing;
 mod to_header;
 

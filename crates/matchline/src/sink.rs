@@ -1,6 +1,6 @@
 //! Where a run's records go.
 
-mod csv;
+pub(crate) mod csv;
 mod json_lines;
 mod matched;
 mod text;

@@ -1,6 +1,7 @@
 //! What a run came to.
 
 mod distribution;
+mod outcome;
 mod rule_hits;
 mod timeline;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::distribution::Distribution;
 pub(crate) use self::distribution::Histogram;
+pub use self::outcome::Outcome;
 pub(crate) use self::rule_hits::Row;
 pub use self::rule_hits::{RuleHit, RuleHits};
 pub(crate) use self::timeline::TimelineRecorder;

@@ -56,8 +56,13 @@ pub(crate) struct DeviceArgs {
 
 impl DeviceArgs {
     pub(crate) fn settings(&self) -> anyhow::Result<DeviceSettings> {
+        let file = self.device.as_ref().map(DeviceSettings::from_path).transpose()?;
+        Ok(self.over(file.unwrap_or_default()))
+    }
+
+    /// The settings of a device file, with the flags overriding them.
+    pub(crate) fn over(&self, mut it: DeviceSettings) -> DeviceSettings {
         type Settings = DeviceSettings;
-        let mut it = self.device.as_ref().map(Settings::from_path).transpose()?.unwrap_or_default();
         it = self.design.into_iter().fold(it, Settings::design);
         it = self.columns.into_iter().fold(it, Settings::columns);
         it = if self.no_lookahead { it.lookahead(false) } else { it };
@@ -66,6 +71,6 @@ impl DeviceArgs {
         it = self.clock_mhz.into_iter().fold(it, Settings::clock_mhz);
         it = self.search_cycles.into_iter().fold(it, Settings::search_cycles);
         it = self.queue.into_iter().fold(it, Settings::queue);
-        Ok(self.max_matches.into_iter().fold(it, Settings::max_matches))
+        self.max_matches.into_iter().fold(it, Settings::max_matches)
     }
 }

@@ -33,7 +33,7 @@ pub(crate) struct RuleArgs {
 
     /// The access list to take from a router configuration that has several
     #[arg(long, value_name = "NAME")]
-    acl: Option<String>,
+    pub(crate) acl: Option<String>,
 
     /// Go on without the rules that cannot be read; the others keep their numbers
     #[arg(long)]

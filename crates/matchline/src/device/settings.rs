@@ -40,7 +40,7 @@ pub struct DeviceSettings {
     #[serde(deserialize_with = "positive")]
     pub(super) queue: Option<u32>,
     #[serde(deserialize_with = "positive")]
-    pub(super) max_matches: Option<u32>,
+    pub(crate) max_matches: Option<u32>,
     pub(super) technology: Technology,
 }
 

@@ -25,7 +25,7 @@ pub(crate) fn as_text(cell: &str) -> Cow<'_, str> {
 }
 
 /// Keeps the kind of a failed write, so that a closed pipe is still known as one.
-fn to_io(error: csv::Error) -> io::Error {
+pub(crate) fn to_io(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),
