@@ -1,6 +1,7 @@
 //! Groups of flags that several commands share.
 
 mod device;
+mod page;
 mod rules;
 mod traffic;
 
@@ -10,6 +11,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub(crate) use self::device::DeviceArgs;
+pub(crate) use self::page::{PageArgs, title};
 pub(crate) use self::rules::{CompileArgs, RuleArgs};
 pub(crate) use self::traffic::{RateArgs, open_inputs};
 

@@ -43,6 +43,8 @@ mod device;
 mod error;
 mod explanation;
 pub mod generate;
+#[cfg(feature = "html")]
+pub mod html;
 mod input;
 pub mod inspect;
 mod ledger;

@@ -2,14 +2,15 @@
 
 mod screen;
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use matchline::Rate;
 use matchline::inspect::{DEFAULT_BUDGET, Inspector, Size};
+use matchline::{Rate, html};
 
 use self::screen::Screen;
-use crate::args::{CompileArgs, DeviceArgs, RuleArgs};
+use crate::args::{CompileArgs, DeviceArgs, PageArgs, RuleArgs, title};
+use crate::output::Files;
 use crate::terminal;
 
 const DOES_NOT_FIT: u8 = 3;
@@ -42,6 +43,8 @@ pub(crate) struct Args {
     json: bool,
 
     #[command(flatten)]
+    page: PageArgs,
+    #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
     device: DeviceArgs,
@@ -62,13 +65,18 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     inspector = args.capacity.into_iter().fold(inspector, Inspector::capacity);
     inspector = args.block.into_iter().fold(inspector, Inspector::block);
     let rules = args.rules.load()?;
+    let read = args.rules.files().into_iter().chain(args.device.device.clone());
+    let page = args.page.create(&mut Files::reading(read))?;
     let inspection = tracing::info_span!("inspect").in_scope(|| inspector.inspect(&rules))?;
 
-    let shown = if args.json {
-        terminal::print_json(&inspection)
+    let title = title(&args.rules.rules, &[]);
+    let written = page.map_or(Ok(()), |it| html::write_inspection(it, &title, &inspection, &rules));
+    let mut out = args.page.results();
+    let shown = written.and(if args.json {
+        terminal::write_json(&inspection, out)
     } else {
-        terminal::print(Screen { inspection: &inspection, rules: &rules })
-    };
+        out.write_all(Screen { inspection: &inspection, rules: &rules }.to_string().as_bytes())
+    });
     // A script that stops reading early still needs to know of the fit.
     shown.or_else(|it| if it.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(it) })?;
     if !inspection.is_exact() {

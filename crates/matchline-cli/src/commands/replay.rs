@@ -11,11 +11,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, bail};
 use matchline::sink::{Csv, JsonLines, MatchedPackets};
-use matchline::{Classifier, Pipeline, PipelineBuilder, SharedRules, Summary};
+use matchline::{Classifier, Pipeline, PipelineBuilder, SharedRules, Summary, html};
 
 use self::live::LiveArgs;
 use self::screen::Screen;
-use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs};
+use crate::args::{CompileArgs, DeviceArgs, PageArgs, RateArgs, RuleArgs, title};
 use crate::exit::{Usage, is_closed_pipe};
 use crate::output::{Files, is_standard_stream};
 use crate::{terminal, watch};
@@ -77,6 +77,9 @@ struct OutputArgs {
     /// Write only the packets that matched one of these rules: numbers, names or sids
     #[arg(long, value_name = "RULE,...", requires = "write")]
     only: Vec<String>,
+
+    #[command(flatten)]
+    page: PageArgs,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -93,7 +96,14 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     pipeline = args.count.into_iter().fold(pipeline, PipelineBuilder::limit);
     pipeline = args.threads.map(usize::from).into_iter().fold(pipeline, PipelineBuilder::threads);
     let read = args.inputs.iter().chain(&args.device.device).cloned().chain(args.rules.files());
-    let pipeline = args.output.attach(pipeline, &classifier, &mut Files::reading(read))?.build()?;
+    let mut files = Files::reading(read);
+    let pipeline = args.output.attach(pipeline, &classifier, &mut files)?.build()?;
+    let page = args.output.page.create(&mut files)?;
+    let show = |summary: &Summary| {
+        let title = title(&args.rules.rules, &args.inputs);
+        let write = |page| html::write_replay(page, &title, summary, rules.current().rules());
+        page.map_or(Ok(()), write).and(args.output.show(summary))
+    };
 
     let monitor = pipeline.monitor();
     let progress = !(args.output.uses_stdout() && io::stdout().is_terminal());
@@ -110,11 +120,11 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         Ok(())
     })?;
     match outcome.map_err(|error| args.live.explain(error)) {
-        Ok(summary) => args.output.show(&summary)?,
+        Ok(summary) => show(&summary)?,
         Err(error) => {
             if monitor.packets() > 0 && !is_closed_pipe(&error) {
                 // The error that stopped the run matters more than a failure to show its results.
-                let _ = args.output.show(&monitor.summary());
+                let _ = show(&monitor.summary());
             }
             return Err(error);
         }
@@ -126,7 +136,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 impl OutputArgs {
     fn uses_stdout(&self) -> bool {
-        self.records.iter().chain(&self.write).any(|path| is_standard_stream(path))
+        self.page.uses_stdout()
+            || self.records.iter().chain(&self.write).any(|path| is_standard_stream(path))
     }
 
     fn attach(

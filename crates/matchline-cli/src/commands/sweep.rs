@@ -3,18 +3,19 @@
 mod screen;
 mod vary;
 
-use std::io;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::bail;
-use matchline::sweep::{Report, Sweep, SweepBuilder};
-use matchline::{Error, RuleSet};
+use matchline::sweep::{Key, Report, Sweep, SweepBuilder};
+use matchline::{Error, RuleSet, html};
 
 use self::screen::Screen;
 use self::vary::Vary;
-use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs, open_inputs};
+use crate::args::{CompileArgs, DeviceArgs, PageArgs, RateArgs, RuleArgs, open_inputs, title};
 use crate::exit::Usage;
+use crate::output::Files;
 use crate::{terminal, watch};
 
 /// More combinations than this that cannot be built are only counted.
@@ -77,20 +78,36 @@ struct OutputArgs {
     /// Print the rows as CSV
     #[arg(long, conflicts_with = "json")]
     csv: bool,
+
+    #[command(flatten)]
+    page: PageArgs,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    if args.rules.rules.is_empty() && !args.vary.iter().any(|it| matches!(it, Vary::Rules(_))) {
+    let varies = |key| args.vary.iter().any(|vary| vary.key() == key);
+    if varies(Key::Rules) && varies(Key::Acl) {
+        bail!(Usage("rules and acl cannot both be varied".to_owned()));
+    }
+    if !varies(Key::Rules) && args.rules.rules.is_empty() {
         bail!(Usage("name the rules with --rules PATH or --vary rules=A,B,...".to_owned()));
     }
     let input = open_inputs(&args.inputs)?;
+    let varied = args.vary.iter().flat_map(|vary| vary.files(&args.rules));
+    let read = args.inputs.iter().chain(&args.device.device).cloned().chain(args.rules.files());
+    let page = args.output.page.create(&mut Files::reading(read.chain(varied)))?;
+    let show = |report: &Report| {
+        let title = title(if varies(Key::Rules) { &[] } else { &args.rules.rules }, &args.inputs);
+        page.map_or(Ok(()), |it| html::write_sweep(it, &title, report))
+            .and(args.output.show(report))
+    };
+
     let (sweep, outcome) = watch::sweep::run(args.sweep()?, input)?;
     match outcome {
-        Ok(report) => args.output.show(&report)?,
+        Ok(report) => show(&report)?,
         Err(error) => {
             if sweep.progress().packets() > 0 {
                 // The error that stopped the sweep matters more than a failure to show its rows.
-                let _ = args.output.show(&sweep.report());
+                let _ = show(&sweep.report());
             }
             return Err(error.into());
         }
@@ -101,7 +118,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 impl Args {
     fn sweep(&self) -> anyhow::Result<Sweep> {
         let device = self.device.settings()?;
-        let varied = self.vary.iter().any(|it| matches!(it, Vary::Rules(_) | Vary::Acl(_)));
+        let varied = self.vary.iter().any(|it| matches!(it.key(), Key::Rules | Key::Acl));
         let rules = if varied { RuleSet::default() } else { self.rules.load()? };
         let mut sweep = Sweep::builder(rules)
             .options(self.compile.options())
@@ -110,11 +127,6 @@ impl Args {
             .find_max_rate(self.find_max_rate);
         sweep = self.count.into_iter().fold(sweep, SweepBuilder::limit);
         sweep = self.threads.map(usize::from).into_iter().fold(sweep, SweepBuilder::threads);
-
-        let has = |kind: fn(&Vary) -> bool| self.vary.iter().any(kind);
-        if has(|it| matches!(it, Vary::Rules(_))) && has(|it| matches!(it, Vary::Acl(_))) {
-            bail!(Usage("rules and acl cannot both be varied".to_owned()));
-        }
         for vary in &self.vary {
             sweep = sweep.vary(vary.axis(&self.rules, &self.device)?);
         }
@@ -141,10 +153,11 @@ impl OutputArgs {
         if report.run.cancelled {
             terminal::notice("warning: stopped early; the rows have the packets read so far");
         }
+        let mut out = self.page.results();
         match (self.json, self.csv) {
-            (true, _) => terminal::print_json(report),
-            (_, true) => report.write_csv(io::stdout().lock()),
-            _ => terminal::print(Screen(report)),
+            (true, _) => terminal::write_json(report, out),
+            (_, true) => report.write_csv(out),
+            _ => out.write_all(Screen(report).to_string().as_bytes()),
         }
     }
 }

@@ -44,7 +44,7 @@ fn draw(bar: &ProgressBar, progress: &Progress) {
         bar.set_message(counted(progress.packets(), "packet", "packets"));
         return bar.set_position(progress.bytes());
     };
-    if bar.length() != Some(total as u64) {
+    if bar.length().is_some_and(|length| length != total as u64) {
         bar.set_length(total as u64);
         bar.reset();
     }

@@ -150,7 +150,7 @@ impl SweepBuilder {
             limit: self.limit,
             progress: Progress::new(self.cancel),
             warnings: Vec::new(),
-            run: RunReport { seconds: 0.0, threads, isa, cancelled: false },
+            run: RunReport { seconds: 0.0, threads, isa, cancelled: false, refused: 0, live: None },
         })
     }
 

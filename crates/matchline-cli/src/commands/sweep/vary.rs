@@ -1,5 +1,6 @@
 //! The values of `--vary`.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -36,6 +37,23 @@ impl FromStr for Vary {
 }
 
 impl Vary {
+    pub(super) fn key(&self) -> Key {
+        match self {
+            Self::Values(axis) => axis.key(),
+            Self::Rules(_) => Key::Rules,
+            Self::Acl(_) => Key::Acl,
+            Self::Device(_) => Key::Device,
+        }
+    }
+
+    /// Every file that its values read.
+    pub(super) fn files(&self, rules: &RuleArgs) -> Vec<PathBuf> {
+        match self {
+            Self::Device(paths) => paths.iter().map(PathBuf::from).collect(),
+            _ => self.rule_args(rules).flat_map(|(_, rules)| rules.files()).collect(),
+        }
+    }
+
     /// Loads what the values name, as if each had been given to its flag.
     pub(super) fn axis(&self, rules: &RuleArgs, device: &DeviceArgs) -> anyhow::Result<Axis> {
         let sets = || -> anyhow::Result<Vec<_>> {
