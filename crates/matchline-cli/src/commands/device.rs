@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::bail;
 use clap::value_parser;
+use matchline::encoder::Figure;
 use matchline::tcam::line::{Card, Mismatches};
 use matchline::{Device, DeviceReport};
 use serde::Serialize;
@@ -92,20 +93,17 @@ impl Figures {
     fn screen(&self) -> String {
         let it = &self.report;
         let mut table = Table::new("<><<");
-        let rows = [
-            ("Clock", it.clock_mhz.map(decimal), "MHz"),
-            ("Period", it.period_ns.map(decimal), "ns"),
-            ("Encoder", it.encoder_ns.map(decimal), "ns"),
-            ("Mask path", it.mask_path_ns.map(decimal), "ns"),
-            ("Search time", it.search_ns.map(decimal), "ns"),
-            ("Search cycles", it.search_cycles.map(|cycles| count(cycles.get())), ""),
-            ("Energy per search", it.energy_per_search_pj.map(decimal), "pJ"),
-            ("Transistors", it.transistors.map(count), ""),
-        ];
-        for (name, figure, unit) in rows {
-            let source = figure.source();
-            figure.map(|value| table.row([name, &value, unit, &source.to_string()]));
-        }
+        let mut row = |name: &str, figure: Figure<f64>, unit: &str| {
+            table.row([name, &decimal(figure.value()), unit, &figure.source().to_string()]);
+        };
+        row("Clock", it.clock_mhz, "MHz");
+        row("Period", it.period_ns, "ns");
+        row("Encoder", it.encoder_ns, "ns");
+        row("Mask path", it.mask_path_ns, "ns");
+        row("Search time", it.search_ns, "ns");
+        row("Search cycles", it.search_cycles.map(|cycles| cycles.get() as f64), "");
+        row("Energy per search", it.energy_per_search_pj, "pJ");
+        row("Transistors", it.transistors.map(|count| count as f64), "");
         let segment = self.segment_bits.map(|bits| format!(" ({bits} bits first)"));
         let columns = it.columns.map(|columns| format!(" in {columns} columns"));
         format!(
