@@ -29,6 +29,8 @@ mod parallel;
 mod progress;
 mod report;
 mod spool;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -45,8 +47,10 @@ pub use self::report::{LeftOut, Report, Row};
 use crate::summary::RunReport;
 use crate::{Classifier, Error, Input, Pipeline, RuleSet};
 
-/// The packets that the threads share out at a time.
+/// The most packets that the threads share out at a time.
 const ROUND: usize = 1 << 16;
+/// The most packets times rows in a round, so that a wide sweep still stops and reports promptly.
+const ROUND_WORK: usize = 1 << 22;
 
 /// Replays one input under every combination of some settings.
 #[derive(Debug)]
@@ -111,11 +115,12 @@ impl Sweep {
         let reader = reader.cancel_on(self.progress.token()).build()?;
         let monitor = reader.monitor();
 
-        let mut round = Vec::new();
+        let rows: usize = self.groups.iter().map(|group| group.trials.len()).sum();
+        let (mut round, full) = (Vec::new(), ROUND.min(ROUND_WORK / rows));
         let mut batches = futures_executor::block_on_stream(reader.stream(input));
         let read = batches.try_for_each(|batch| {
             round.extend_from_slice(&batch?.packets);
-            if round.len() >= ROUND { self.enter(&mut round, monitor.bytes()) } else { Ok(()) }
+            if round.len() >= full { self.enter(&mut round, monitor.bytes()) } else { Ok(()) }
         });
         let entered = self.enter(&mut round, monitor.bytes());
         self.warnings.extend(monitor.summary().warnings);

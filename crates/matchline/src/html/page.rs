@@ -59,7 +59,7 @@ pub(super) enum Body {
 
 #[derive(Debug, Default)]
 pub(super) struct Table {
-    headings: Vec<String>,
+    headings: Vec<Cell>,
     rows: Vec<Vec<Cell>>,
     /// How many rows were left off.
     more: usize,
@@ -129,14 +129,24 @@ impl Card {
 }
 
 impl Table {
-    /// A table of `rows`, which are the first of `total`.
+    /// A table of `rows`, which are equally long, and the first of `total`. Headings beyond
+    /// their length are left out.
     pub(super) fn new<R: IntoIterator<Item = Cell>>(
         headings: &[&str],
         rows: impl IntoIterator<Item = R>,
         total: usize,
     ) -> Self {
-        let rows: Vec<Vec<Cell>> = rows.into_iter().map(|row| row.into_iter().collect()).collect();
-        let headings = headings.iter().map(ToString::to_string).collect();
+        let mut rows: Vec<Vec<Cell>> =
+            rows.into_iter().map(|row| row.into_iter().collect()).collect();
+        let heading = |(at, text): (usize, &&str)| {
+            let &Cell { class, source, .. } = rows.first()?.get(at)?;
+            // A source that a whole column has is said once, in its heading.
+            let shared = rows.iter().all(|row| row[at].source == source);
+            let source = source.filter(|_| shared);
+            rows.iter_mut().filter(|_| shared).for_each(|row| row[at].source = None);
+            Some(Cell { source, ..Cell::new(class, text) })
+        };
+        let headings = headings.iter().enumerate().filter_map(heading).collect();
         Self { headings, more: total.saturating_sub(rows.len()), rows }
     }
 
@@ -149,11 +159,6 @@ impl Table {
     /// The table, or `otherwise` if it has no rows.
     pub(super) fn or(self, otherwise: &'static str) -> Body {
         if self.rows.is_empty() { Body::Empty(otherwise) } else { Body::Table(self) }
-    }
-
-    /// Each heading, with the class of the cells under it.
-    fn columns(&self) -> impl Iterator<Item = (&String, &'static str)> {
-        self.headings.iter().zip(self.rows.iter().take(1).flatten().map(|cell| cell.class))
     }
 }
 

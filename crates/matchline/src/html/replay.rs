@@ -34,7 +34,11 @@ pub(super) fn page(title: &str, summary: &Summary, rules: &RuleSet) -> io::Resul
         timing.into_iter().map(|plot| plot(summary)).collect::<Result<Vec<_>, _>>()?,
     );
     let matches = plots::matches(summary)?;
-    page.section("Matches", [matches, verdicts(summary), busiest(summary), unused(summary, rules)]);
+    let mut usage = [busiest(summary), unused(summary, rules)];
+    if summary.rule_hits.len() == rules.len() {
+        usage = usage.map(Card::wide);
+    }
+    page.section("Matches", [matches, verdicts(summary)].into_iter().chain(usage));
     if let Some(packet) = summary.deepest_packet.as_ref().filter(|packet| packet.hits > 0) {
         // The packet may have met an earlier version, whose rules had other numbers.
         let named = if summary.rules.version > 1 { &RuleSet::default() } else { rules };
@@ -54,7 +58,9 @@ pub(super) fn pace(arrivals: Arrivals) -> String {
 
 fn notes(summary: &Summary) -> impl Iterator<Item = String> {
     let Summary { rules, packets, run, .. } = summary;
+    let missed = run.live.as_ref().and_then(|live| live.kernel_drops).unwrap_or(0) + run.refused;
     let notes = [
+        (missed > 0, format!("The host missed {} more, which are in no count.", whole(missed))),
         (run.cancelled, "The run was stopped before the end of its input.".to_owned()),
         (
             rules.candidates,
@@ -132,7 +138,7 @@ fn busiest(summary: &Summary) -> Card {
     });
     let table = Table::new(&["Rule", "Name", "", "Packets", "First"], rows, 0);
     let caption = format!(
-        "{} matched. “First” counts the packets that a rule was the first match of.",
+        "{} matched. “First” counts the times that each came first.",
         counted(summary.rule_hits.len(), "rule", "rules"),
     );
     Card::new("Busiest rules", caption, table.or("No rule matched."))

@@ -31,7 +31,7 @@ struct Metric {
     source: fn(&Row) -> Option<Source>,
 }
 
-/// The first two are always shown, and the rest if they tell the rows apart.
+/// The first is always shown, and the rest if they tell the rows apart.
 const METRICS: [Metric; 8] = [
     Metric {
         title: "99th-percentile latency",
@@ -108,7 +108,7 @@ pub(super) fn page(title: &str, report: &Report) -> io::Result<Page> {
     }
     page.tiles = tiles(&report.rows);
 
-    let shown = METRICS.iter().enumerate().filter(|(at, it)| *at < 2 || it.varies(&report.rows));
+    let shown = METRICS.iter().enumerate().filter(|(at, it)| *at == 0 || it.varies(&report.rows));
     let shown = shown.map(|(_, metric)| metric);
     if let Some(curves) = Curves::new(report) {
         let cards = shown.map(|metric| curves.card(metric));

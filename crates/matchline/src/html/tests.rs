@@ -1,1 +1,98 @@
+//! Pages of the largest and the smallest inputs.
 
+use matchline_rules::{Condition, Term};
+
+use super::*;
+use crate::inspect::Inspector;
+use crate::sweep::{Axis, Key, MAX_COMBINATIONS, Sweep};
+use crate::{Classifier, DeviceSettings, Header, Input, Pipeline, Rule};
+
+const LIMIT: usize = 2_000_000;
+
+fn page(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut page = Vec::new();
+    write(&mut page).unwrap();
+    assert!(page.len() < LIMIT, "{} bytes", page.len());
+    let page = String::from_utf8(page).unwrap();
+    assert!(!page.contains("NaN") && !page.contains(">inf"));
+    page
+}
+
+fn packets(count: usize) -> Input {
+    Input::packets(vec![Header::v4([10, 0, 0, 1], [10, 0, 0, 2], 6); count])
+}
+
+fn replay(rules: &RuleSet, count: usize) -> Summary {
+    let options = matchline_tcam::Options::new().share(false);
+    let classifier = Classifier::with_options(rules.clone(), options).unwrap();
+    let pipeline =
+        Pipeline::builder(classifier).arrivals(crate::Arrivals::Pps("1G".parse().unwrap()));
+    let pipeline = pipeline.device(DeviceSettings::new().queue(5000)).build().unwrap();
+    futures_executor::block_on(pipeline.run(packets(count))).unwrap()
+}
+
+/// Text that grows the most when it is escaped.
+fn markup(bytes: usize) -> String {
+    "<&\"'>".repeat(bytes / 5)
+}
+
+/// Rules that match everything, and as many that match nothing. The first names are a megabyte.
+fn wordy_rules() -> RuleSet {
+    let rule = |at: usize| {
+        let text = format!("{at}{}", markup(if at < 4 { 1 << 20 } else { 1000 }));
+        let condition = Condition::any_of(at.is_multiple_of(2).then(Term::default));
+        Rule::new(condition).with_name(text.clone()).with_action(text)
+    };
+    (0..600).map(rule).collect()
+}
+
+#[test]
+fn long_names_keep_a_page_small() {
+    let (rules, title) = (wordy_rules(), markup(1 << 20));
+    let mut summary = replay(&rules, 2000);
+    summary.warnings = vec![markup(10_000); 1000];
+    let replayed = page(|out| write_replay(out, &title, &summary, &rules));
+    assert!(replayed.contains("300 of 600 matched none") && replayed.contains("300 lines fired"));
+
+    let inspection = Inspector::new().inspect(&rules).unwrap();
+    assert!(
+        page(|out| write_inspection(out, &title, &inspection, &rules)).contains("and 499 more")
+    );
+}
+
+#[test]
+fn a_million_unused_rules_keep_a_page_small() {
+    let unused = std::iter::repeat_n(Rule::new(Condition::default()), 1_000_000);
+    let summary = replay(&RuleSet::default(), 1);
+    let page = page(|out| write_replay(out, "", &summary, &unused.collect()));
+    assert!(page.contains("and 999,900 more"));
+}
+
+#[test]
+fn thousands_of_rows_keep_a_page_small() {
+    let long = |at: u8| format!("{at}{}", markup(1 << 20));
+    let mut sweep = Sweep::builder(RuleSet::default())
+        .vary(Axis::rule_sets([(long(0), Default::default())]))
+        .vary(Axis::devices((0..2).map(|at| (long(at), DeviceSettings::new()))))
+        .vary(Axis::new(Key::Queue, 1..=16).unwrap())
+        .vary(Axis::new(Key::Pps, [format!("{}1G", "0".repeat(1000))]).unwrap());
+    let others = "ranges=gray share=on design=2d lookahead=on stage=paper lines=nor clock-mhz=9";
+    sweep = others.split(' ').fold(sweep, |sweep, axis| sweep.vary(axis.parse().unwrap()));
+    let mut report = sweep.find_max_rate(true).build().unwrap().run(packets(50)).unwrap();
+    report.rows = report.rows.iter().cycle().take(MAX_COMBINATIONS).cloned().collect();
+    assert!(page(|out| write_sweep(out, "", &report)).contains("and 3,696 more"));
+}
+
+#[test]
+fn no_rules_and_no_packets_make_a_page() {
+    let rules = RuleSet::default();
+    let replayed = page(|out| write_replay(out, "", &replay(&rules, 0), &rules));
+    assert!(replayed.contains("There were no packets."));
+
+    let inspection = Inspector::new().inspect(&rules).unwrap();
+    assert!(page(|out| write_inspection(out, "", &inspection, &rules)).contains("No rule takes"));
+
+    let sweep = Sweep::builder(rules).vary("queue=1,2".parse().unwrap()).find_max_rate(true);
+    let report = sweep.build().unwrap().run(packets(0)).unwrap();
+    assert!(page(|out| write_sweep(out, "", &report)).contains("too short to overflow"));
+}

@@ -58,7 +58,7 @@ pub(super) fn latency(summary: &Summary) -> io::Result<Card> {
     bars.points.iter_mut().for_each(|point| point.0 /= ns);
     bars.width /= ns;
     let caption = format!(
-        "From arrival until the encoder is done, in whole cycles of {} ns ({}).",
+        "From arrival to done, in whole cycles of {} ns ({}).",
         measure(period.value()),
         period.source(),
     );
@@ -83,7 +83,7 @@ pub(super) fn tail(summary: &Summary) -> io::Result<Card> {
     }
     let y = Axis::decades("Packets (%, log scale)", 100.0 / served, 100.0);
     let caption = format!(
-        "The share of packets that took longer than this. 99.9% took at most {} ns.",
+        "The share of packets that took longer. 99.9% took at most {} ns.",
         measure(latency.p999),
     );
     Ok(Card::new(
@@ -107,6 +107,11 @@ fn over_time(summary: &Summary, length: f64, count: fn(&Period) -> u64) -> Vec<(
     periods.map(|(at, period)| (at as f64 * length, count(period) as f64)).collect()
 }
 
+/// A line that holds each value for the `length` of its period.
+fn level(points: &[(f64, f64)], length: f64) -> impl Iterator<Item = (f64, f64)> {
+    points.iter().flat_map(move |&(start, value)| [(start, value), (start + length, value)])
+}
+
 pub(super) fn queue(summary: &Summary) -> io::Result<Card> {
     let (deepest, room) = (summary.max_queue_depth as f64, f64::from(summary.device.queue));
     let caption = format!(
@@ -117,11 +122,10 @@ pub(super) fn queue(summary: &Summary) -> io::Result<Card> {
     let (x, length) = time_axis(summary);
     let depths = over_time(summary, length, |period| period.queue);
     let end = depths.len() as f64 * length;
-    let steps = depths.iter().flat_map(|&(start, depth)| [(start, depth), (start + length, depth)]);
     // A limit far above the curve would only flatten it.
     let near = deepest * 4.0 >= room;
-    let y = Axis::counting("Packets", if near { room } else { deepest });
-    let mut chart = Chart::new(x, y).with("queue depth", TEAL, Shape::Area, steps);
+    let y = Axis::counting("Packets", if near { room } else { deepest.max(4.0) });
+    let mut chart = Chart::new(x, y).with("queue depth", TEAL, Shape::Area, level(&depths, length));
     if near {
         chart = chart.with("capacity", RED, Shape::Limit, [(0.0, room), (end, room)]);
     }
@@ -136,19 +140,22 @@ pub(super) fn traffic(summary: &Summary) -> io::Result<Card> {
     let (ns, unit) = time_unit(summary.timeline.period_ns);
     let label = format!("Packets per {} {unit}", measure(summary.timeline.period_ns / ns));
     let y = Axis::counting(label, arrived.iter().map(|it| it.1).fold(0.0, f64::max));
-    let (timeless, shape) = (arrived.is_empty(), Shape::Bars(0.0, length));
-    let chart =
-        Chart::new(x, y).with("served", BLUE, shape, arrived).with("dropped", RED, shape, dropped);
+    let chart = Chart::new(x, y).with("arrived", BLUE, Shape::Area, level(&arrived, length)).with(
+        "dropped",
+        RED,
+        Shape::Bars(0.0, length),
+        dropped,
+    );
     let caption =
         format!("{} found the queue full.", counted(summary.packets.dropped, "packet", "packets"));
-    let body = if timeless { NO_TIME } else { Body::Plot(chart.plot()?) };
+    let body = if arrived.is_empty() { NO_TIME } else { Body::Plot(chart.plot()?) };
     Ok(Card::new("Arrivals and drops over time", caption, body))
 }
 
 pub(super) fn matches(summary: &Summary) -> io::Result<Card> {
     let (matches, hits) = (&summary.matches_per_packet, &summary.hits_per_packet);
     let caption = format!(
-        "The mean packet matched {} rules and fired {} lines. Each line costs the encoder a cycle.",
+        "On average a packet matched {} rules and fired {} lines.",
         measure(matches.mean),
         measure(hits.mean),
     );
