@@ -92,6 +92,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         bail!(Usage("name the rules with --rules PATH or --vary rules=A,B,...".to_owned()));
     }
     let input = open_inputs(&args.inputs)?;
+    let sweep = args.sweep()?;
     let varied = args.vary.iter().flat_map(|vary| vary.files(&args.rules));
     let read = args.inputs.iter().chain(&args.device.device).cloned().chain(args.rules.files());
     let page = args.output.page.create(&mut Files::reading(read.chain(varied)))?;
@@ -101,7 +102,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             .and(args.output.show(report))
     };
 
-    let (sweep, outcome) = watch::sweep::run(args.sweep()?, input)?;
+    let (sweep, outcome) = watch::sweep::run(sweep, input)?;
     match outcome {
         Ok(report) => show(&report)?,
         Err(error) => {
