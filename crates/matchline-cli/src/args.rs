@@ -4,6 +4,7 @@ mod device;
 mod page;
 mod rules;
 mod traffic;
+mod variables;
 
 use std::fmt::Display;
 use std::str::FromStr;

@@ -1,45 +1,51 @@
 //! The 2D scheme on machine words: the fast path's encoder.
 //!
-//! The match vector is folded into rows of 64 columns. One bit per row summarises it, and the
-//! summaries are folded again until one word is left, as the paper nests its encoders. A count of
-//! leading zeros is then the priority encoder of a row.
+//! The match vector is folded into rows of 64 columns. One bit summarises each row, and the
+//! summaries are folded again, as the paper nests its encoders. Encoding a summary gives rows,
+//! and encoding those gives columns. Each word is encoded, masked and encoded again until it is
+//! empty. A whole level is finished before the next is begun, so that no word waits for another.
 
 use crate::Address;
 
-const COLUMN_BITS: u32 = u64::BITS.trailing_zeros();
+const COLUMNS: usize = 64;
+const COLUMN_BITS: u32 = COLUMNS.ilog2();
+
+/// Folding stops at this many words, which are then taken in turn.
+const TOP_WORDS: usize = 256;
 
 /// A match register with a multi-match encoder, for any number of inputs.
 ///
 /// ```
 /// use matchline_encoder::{Address, word::Register};
 ///
-/// let mut register = Register::new(5000);
-/// let mut emitted = Vec::new();
-/// register.encode([7, 4100, 64].map(Address::new), |address| emitted.push(address.get()));
-/// assert_eq!(emitted, [4100, 64, 7]);
+/// let mut register = Register::new(100_000);
+/// assert_eq!(register.encode(&[7, 70_000, 64].map(Address::new)), [70_000, 64, 7].map(Address::new));
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Register {
-    /// The match vector, then its row summaries, then theirs. The last summary is a single word,
-    /// which is not stored. All are zero between calls.
+    /// The match vector, then its row summaries, then theirs. A row's highest column is its lowest
+    /// bit, which is the cheapest to find and mask. All are zero between calls.
     levels: Vec<Box<[u64]>>,
+    /// The rows that are still to be encoded, and the columns that come out of them.
+    rows: Vec<Address>,
+    columns: Vec<Address>,
 }
 
 impl Register {
     /// An empty register with at least this many inputs.
     pub fn new(inputs: usize) -> Self {
-        let mut levels = Vec::new();
-        let mut bits = inputs.min(u32::MAX as usize);
-        while bits > 64 {
-            bits = bits.div_ceil(64);
-            levels.push(vec![0; bits].into());
+        let mut words = inputs.min(u32::MAX as usize).div_ceil(COLUMNS).next_power_of_two();
+        let mut levels = vec![vec![0; words].into()];
+        while words > TOP_WORDS {
+            words /= COLUMNS;
+            levels.push(vec![0; words].into());
         }
-        Self { levels }
+        Self { levels, ..Self::default() }
     }
 
     /// How many inputs the register has.
     pub fn inputs(&self) -> usize {
-        self.levels.first().map_or(1, |rows| rows.len()).saturating_mul(64)
+        self.levels.first().map_or(0, |rows| rows.len().saturating_mul(COLUMNS))
     }
 
     /// Loads the lines that `fired`, in any order, and emits each once, highest address first.
@@ -47,101 +53,135 @@ impl Register {
     /// # Panics
     ///
     /// If an address is not below [`inputs`](Self::inputs).
-    #[inline(always)]
-    pub fn encode(&mut self, fired: impl IntoIterator<Item = Address>, emit: impl FnMut(Address)) {
-        #[inline(always)]
-        fn run(
-            mut encoder: impl Rows,
-            fired: impl IntoIterator<Item = Address>,
-            mut emit: impl FnMut(Address),
-        ) {
-            let mut summary = 0_u64;
-            for address in fired {
-                let row = encoder.load(address.get());
-                assert!(row < 64, "address beyond the register's inputs");
-                summary |= 1 << row;
-            }
-            for row in HighestFirst(summary) {
-                encoder.drain(row, &mut emit);
-            }
-        }
+    #[inline]
+    pub fn encode(&mut self, fired: &[Address]) -> &[Address] {
+        self.encode_with(fired, encode_rows)
+    }
 
-        // The depth is made part of the type, so that the nested loops are compiled flat.
+    /// As [`encode`](Self::encode), with a replacement for [`encode_rows`], such as one that uses
+    /// vector instructions.
+    ///
+    /// # Panics
+    ///
+    /// If an address is not below [`inputs`](Self::inputs).
+    #[inline(always)]
+    pub fn encode_with(
+        &mut self,
+        fired: &[Address],
+        encode_rows: impl Fn(&mut [u64], &[Address], &mut [Address]) -> usize,
+    ) -> &[Address] {
+        let Some(highest) = fired.iter().map(|line| line.get()).reduce(u32::max) else {
+            return &[];
+        };
+        assert!((highest as usize) < self.inputs(), "an address is beyond the register's inputs");
         match &mut self.levels[..] {
-            [] => run(Lines, fired, emit),
-            [a] => run(Lines.fold(a), fired, emit),
-            [a, b] => run(Lines.fold(a).fold(b), fired, emit),
-            [a, b, c] => run(Lines.fold(a).fold(b).fold(c), fired, emit),
-            [a, b, c, d] => run(Lines.fold(a).fold(b).fold(c).fold(d), fired, emit),
-            [a, b, c, d, e, ..] => run(Lines.fold(a).fold(b).fold(c).fold(d).fold(e), fired, emit),
+            [a] => load([a], fired, 0),
+            [a, b] => load([a, b], fired, 0),
+            [a, b, c] => load([a, b, c], fired, 0),
+            levels => (0..).zip(levels).for_each(|(depth, level)| load([level], fired, depth)),
+        }
+
+        self.drain(highest as usize + 1, fired.len(), encode_rows)
+    }
+
+    /// As [`encode_with`](Self::encode_with), for a match vector that `fill` writes whole. It gets
+    /// the first `words` words, which are zero. Line `64 * w + c` is bit `63 - c` of word `w`.
+    ///
+    /// # Panics
+    ///
+    /// If the register has fewer words.
+    #[inline(always)]
+    pub fn encode_vector_with(
+        &mut self,
+        words: usize,
+        fill: impl FnOnce(&mut [u64]),
+        encode_rows: impl Fn(&mut [u64], &[Address], &mut [Address]) -> usize,
+    ) -> &[Address] {
+        fill(&mut self.levels[0][..words]);
+        let mut used = words;
+        for level in 1..self.levels.len() {
+            let (below, above) = self.levels.split_at_mut(level);
+            used = used.div_ceil(COLUMNS);
+            let rows = below[level - 1].as_chunks::<COLUMNS>().0;
+            for (summary, rows) in above[0][..used].iter_mut().zip(rows) {
+                let bits =
+                    rows.iter().enumerate().map(|(at, &row)| u64::from(row != 0) << (63 - at));
+                *summary = bits.fold(0, |all, bit| all | bit);
+            }
+        }
+        self.drain(words * COLUMNS, words * COLUMNS, encode_rows)
+    }
+
+    /// Empties a register that has at most `most` lines, all among the first `lines`.
+    #[inline(always)]
+    fn drain(
+        &mut self,
+        lines: usize,
+        most: usize,
+        encode_rows: impl Fn(&mut [u64], &[Address], &mut [Address]) -> usize,
+    ) -> &[Address] {
+        let room = most.max(TOP_WORDS) + COLUMNS;
+        if self.rows.len() < room {
+            self.rows.resize(room, Address::default());
+            self.columns.resize(room, Address::default());
+        }
+        let mut count = self.levels.iter().fold(lines, |bits, _| bits.div_ceil(COLUMNS));
+        for (at, row) in self.rows[..count].iter_mut().enumerate() {
+            *row = Address::new((count - 1 - at) as u32);
+        }
+        for words in self.levels.iter_mut().rev() {
+            count = encode_rows(words, &self.rows[..count], &mut self.columns);
+            std::mem::swap(&mut self.rows, &mut self.columns);
+        }
+        &self.rows[..count]
+    }
+}
+
+/// Sets each line's bit in some levels, of which the first is `depth` above the match vector.
+#[inline(always)]
+fn load<const N: usize>(levels: [&mut Box<[u64]>; N], fired: &[Address], depth: u32) {
+    // A level's length is a power of two, so a mask does for a bounds check.
+    let mut levels = levels.map(|words| {
+        let last = words.len() - 1;
+        (&mut words[..=last], last)
+    });
+    for line in fired {
+        let mut at = line.index() >> (COLUMN_BITS * depth);
+        for (words, last) in &mut levels {
+            words[(at / COLUMNS) & *last] |= (1 << 63) >> (at % COLUMNS);
+            at /= COLUMNS;
         }
     }
 }
 
-/// The match vector, seen as numbered rows.
-trait Rows: Sized {
-    /// Raises a line, and returns the row that it is in.
-    fn load(&mut self, line: u32) -> u32;
-
-    /// Emits and masks the lines of one row, highest first.
-    fn drain(&mut self, row: u32, emit: &mut impl FnMut(Address));
-
-    /// Takes these rows as the columns of `words`.
-    #[inline(always)]
-    fn fold(self, words: &mut [u64]) -> Folded<'_, Self> {
-        Folded { columns: self, words }
-    }
-}
-
-/// Rows of one line each.
-struct Lines;
-
-impl Rows for Lines {
-    #[inline(always)]
-    fn load(&mut self, line: u32) -> u32 {
-        line
-    }
-
-    #[inline(always)]
-    fn drain(&mut self, row: u32, emit: &mut impl FnMut(Address)) {
-        emit(Address::new(row));
-    }
-}
-
-struct Folded<'a, C> {
-    columns: C,
-    words: &'a mut [u64],
-}
-
-impl<C: Rows> Rows for Folded<'_, C> {
-    #[inline(always)]
-    fn load(&mut self, line: u32) -> u32 {
-        let at = self.columns.load(line);
-        let (row, column) = (at >> COLUMN_BITS, at % u64::BITS);
-        self.words[row as usize] |= 1 << column;
-        row
-    }
-
-    #[inline(always)]
-    fn drain(&mut self, row: u32, emit: &mut impl FnMut(Address)) {
-        for column in HighestFirst(std::mem::take(&mut self.words[row as usize])) {
-            self.columns.drain(row << COLUMN_BITS | column, emit);
+/// Empties some `rows` of `words`, in turn, and returns how many bits they had.
+///
+/// For each set bit, lowest first, it writes the next of `columns`: bit `n` of row `r` is
+/// `64 * r + 63 - n`. It may write anything to the 64 places after those.
+///
+/// # Panics
+///
+/// If there is no such row, or `columns` is too short.
+#[inline(always)]
+pub fn encode_rows(words: &mut [u64], rows: &[Address], columns: &mut [Address]) -> usize {
+    let mut count = 0;
+    for row in rows {
+        let mut word = std::mem::take(&mut words[row.index()]);
+        let highest = row.get() << COLUMN_BITS | (COLUMNS as u32 - 1);
+        // Taking two at a time, wanted or not, makes the loop's end easier to predict.
+        loop {
+            let places = &mut columns[count..count + 2];
+            for place in places {
+                *place = Address::new(highest.wrapping_sub(word.trailing_zeros()));
+                count += usize::from(word != 0);
+                word &= word.wrapping_sub(1);
+            }
+            if word == 0 {
+                break;
+            }
         }
     }
-}
-
-/// Encodes a word's highest bit, masks it, and goes again.
-struct HighestFirst(u64);
-
-impl Iterator for HighestFirst {
-    type Item = u32;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<u32> {
-        let highest = self.0.checked_ilog2()?;
-        self.0 ^= 1 << highest;
-        Some(highest)
-    }
+    count
 }
 
 #[cfg(test)]
@@ -150,18 +190,18 @@ mod tests {
 
     #[test]
     fn emits_each_line_once_highest_first_at_every_depth() {
-        for inputs in [1_u32, 63, 64, 65, 4096, 4097, 1 << 18, (1 << 18) + 1, (1 << 24) + 1] {
-            let edges = [0, 1, 63, 64, 65, 4095, 4096, 1 << 18, inputs / 2, inputs - 1, 0];
-            let fired: Vec<u32> = edges.into_iter().filter(|&line| line < inputs).collect();
+        for inputs in [1_u32, 63, 64, 65, 1 << 14, (1 << 14) + 1, 1 << 20, (1 << 20) + 1, 1 << 27] {
+            let edges = [1, 4095, 4096, 1 << 18, inputs / 2, inputs - 1].into_iter().chain(0..130);
+            let fired: Vec<_> = edges.filter(|&line| line < inputs).map(Address::new).collect();
             let mut expected = fired.clone();
             expected.sort_unstable_by(|a, b| b.cmp(a));
             expected.dedup();
 
             let mut register = Register::new(inputs as usize);
-            let mut emitted = Vec::new();
-            register.encode(fired.into_iter().map(Address::new), |a| emitted.push(a.get()));
-            assert_eq!(emitted, expected, "{inputs} inputs");
-            assert!(register.levels.iter().flatten().all(|&word| word == 0));
+            assert_eq!(register.encode(&fired), expected, "{inputs} inputs");
+            assert_eq!(register.encode(&[]), []);
+            let ends = &[Address::new(inputs - 1), Address::new(0)][..inputs.min(2) as usize];
+            assert_eq!(register.encode(ends), ends, "nothing is left from before");
         }
     }
 }

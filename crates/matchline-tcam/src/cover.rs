@@ -8,7 +8,8 @@ use crate::ranges::Piece;
 /// The patterns of one field's set, sorted into layers in which they do not overlap.
 ///
 /// A value fires at most one pattern of each layer. Prefixes and DIRPE need one layer, Gray code
-/// two, and wildcards one for each distinct mask.
+/// two, and wildcards one for each distinct mask. The patterns that one value fires are in the
+/// order of their layers.
 #[derive(Debug)]
 pub(crate) struct Cover {
     pub(crate) pieces: u32,

@@ -1,27 +1,44 @@
 //! The fast level: an index that finds the lines that fire without looking at the others.
 //!
-//! Each term becomes one or more *boxes*, with bounds on each 16-bit lane of a [`Key`]. The boxes
-//! are spread over a few hash tables, each keyed on bits that all of its boxes fix. A search
-//! probes every table, compares the boxes of those buckets with vector instructions, works out
-//! which entry of each matching term fired, and hands the lines to the encoder.
-//! `docs/architecture.md` gives the reasons.
+//! There are two kinds. [`vectors`] is the faster, but its tables grow with the square of the
+//! rules, so it is used while they stay small. [`buckets`] takes any rule set.
+//! `docs/architecture.md` gives the reasons for their shapes.
+//!
+//! Both search a block of packets in stages. Each stage runs over the whole block and appends to a
+//! list without branching on the data: it writes anyway, then advances by as much as was wanted.
+//! So the processor mispredicts little, and waits for the cache misses of many packets at once.
+//!
+//! The packets' match vectors lie side by side in one register, the first packet's highest. A
+//! *line* is a place in it, with the packet's *bank* in its high bits.
 
-mod boxes;
+/// Runs an expression as [one stage](Instructions::run).
+macro_rules! stage {
+    ($cpu:expr, $work:expr) => {
+        $cpu.run(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+pub(crate) mod buckets;
 mod hits;
-pub(crate) mod key;
-mod masks;
-mod residue;
-pub(crate) mod search;
-pub(crate) mod tables;
+mod vectors;
 
 use matchline_encoder::Address;
-use matchline_rules::{Family, Term};
+use matchline_rules::{Header, Term};
 
+use self::buckets::Buckets;
 pub use self::hits::Hits;
-use self::key::{V4, V6};
-use self::residue::Residues;
-use self::tables::{CHUNK_WORDS, Tables};
+use self::vectors::Vectors;
 use crate::RangeEncoding;
+use crate::kernel::Instructions;
+
+/// The most packets that go through the stages together.
+pub(crate) const BLOCK: usize = 64;
+
+/// Set in a payload that is not yet an address, but says how to work one out.
+const UNRESOLVED: u32 = 1 << 31;
 
 /// A term, and the address of its first entry. The others lie below it.
 #[derive(Clone, Copy, Debug)]
@@ -31,22 +48,109 @@ pub(crate) struct Placed<'a> {
 }
 
 #[derive(Debug)]
-pub(crate) struct Index {
-    v4: Tables<V4>,
-    v6: Tables<V6>,
-    residues: Residues,
-    entries: usize,
+pub(crate) enum Index {
+    Vectors(Vectors),
+    Buckets(Box<Buckets>),
 }
 
 impl Index {
     pub(crate) fn new(terms: &[Placed<'_>], ranges: RangeEncoding, entries: usize) -> Self {
-        let mut builder = boxes::Builder::new(ranges);
-        let v4 = Tables::new(&builder.boxes(terms, Family::V4));
-        let v6 = Tables::new(&builder.boxes(terms, Family::V6));
-        Self { v4, v6, residues: builder.into_residues(), entries }
+        match Vectors::new(terms, ranges) {
+            Some(vectors) => Self::Vectors(vectors),
+            None => Self::Buckets(Box::new(Buckets::new(terms, ranges, entries))),
+        }
     }
 
+    /// A bound on the lines that one packet can fire.
     pub(crate) fn most_hits(&self) -> usize {
-        (self.v4.most_chunks * (CHUNK_WORDS / V4)).max(self.v6.most_chunks).min(self.entries)
+        match self {
+            Self::Vectors(vectors) => vectors.most_hits(),
+            Self::Buckets(buckets) => buckets.most_hits(),
+        }
+    }
+
+    /// How many packets can be searched together.
+    pub(crate) fn block(&self) -> usize {
+        match self {
+            Self::Vectors(_) => BLOCK,
+            Self::Buckets(buckets) => buckets.block(),
+        }
+    }
+
+    /// Adds the addresses for one block of packets to `hits`.
+    pub(crate) fn search(
+        &self,
+        cpu: impl Instructions,
+        block: &[Option<&Header>],
+        hits: &mut Hits,
+    ) {
+        match self {
+            Self::Vectors(vectors) => vectors.search(cpu, block, hits),
+            Self::Buckets(buckets) => buckets.search(cpu, block, hits),
+        }
+    }
+}
+
+/// Calls `each` with the place of every true one of up to 64 `marks`. The marks are gathered with
+/// vector instructions, so the false ones cost next to nothing.
+#[inline(always)]
+fn for_each_marked(marks: impl Iterator<Item = bool>, mut each: impl FnMut(usize)) {
+    let mut left = marks.enumerate().fold(0, |all, (at, mark)| all | u64::from(mark) << at);
+    while left != 0 {
+        each(left.trailing_zeros() as usize);
+        left &= left - 1;
+    }
+}
+
+/// Notes where each packet's lines end among those that were emitted, which follow `before` others.
+#[inline(always)]
+fn note_ends(
+    emitted: &[Address],
+    packets: usize,
+    bank_bits: u32,
+    before: usize,
+    ends: &mut Vec<usize>,
+) {
+    let mut bank_ends = [0; BLOCK];
+    let bank = |line: Address| (line.index() >> bank_bits) % BLOCK;
+    if let Some((&last, lines)) = emitted.split_last() {
+        for (start, (lines, nexts)) in
+            (0..).step_by(64).zip(lines.chunks(64).zip(emitted[1..].chunks(64)))
+        {
+            let marks = lines
+                .iter()
+                .zip(nexts)
+                .map(|(line, next)| (line.get() ^ next.get()) >> bank_bits != 0);
+            for_each_marked(marks, |at| bank_ends[bank(lines[at])] = start + at + 1);
+        }
+        bank_ends[bank(last)] = emitted.len();
+    }
+    let mut end = 0;
+    ends.extend(bank_ends[..packets].iter().rev().map(|&own| {
+        end = own.max(end);
+        before + end
+    }));
+}
+
+#[cfg(test)]
+mod tests {
+    use matchline_rules::{Family, Field, ValueSet};
+
+    use super::*;
+
+    fn uses_vectors(sources: impl Iterator<Item = ValueSet>) -> bool {
+        let terms: Vec<_> =
+            sources.map(|set| Term::new(Some(Family::V4)).with(Field::Src, set)).collect();
+        let placed: Vec<_> =
+            terms.iter().map(|term| Placed { term, top: Address::new(1 << 20) }).collect();
+        matches!(Index::new(&placed, RangeEncoding::PREFIX, 1 << 21), Index::Vectors(_))
+    }
+
+    #[test]
+    fn vectors_are_used_while_they_stay_small() {
+        assert!(uses_vectors((0..2048).map(ValueSet::single)));
+        assert!(!uses_vectors((0..2049).map(ValueSet::single)));
+        assert!(!uses_vectors([ValueSet::masked(1, 0xff00_00ff, 32)].into_iter()));
+        assert!(!uses_vectors([(0..5000).map(|host| 2 * host..=2 * host).collect()].into_iter()));
     }
 }

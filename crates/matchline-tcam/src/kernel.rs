@@ -9,12 +9,11 @@ mod portable;
 use std::fmt;
 use std::str::FromStr;
 
+use matchline_encoder::{Address, word};
 use matchline_rules::Header;
 use serde::{Deserialize, Serialize};
 
-use crate::index::key::Key;
-use crate::index::search::{self, Pair};
-use crate::index::tables::Chunk;
+use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
 use crate::index::{Hits, Index};
 
 /// An instruction set that the search can use. All give the same results.
@@ -22,7 +21,7 @@ use crate::index::{Hits, Index};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Isa {
-    /// x86-64 with AVX-512 F and BW.
+    /// x86-64 with AVX-512 F, BW, DQ and VL. VBMI2 is used too, if it is there.
     Avx512,
     /// x86-64 with AVX2.
     Avx2,
@@ -68,22 +67,43 @@ impl FromStr for Isa {
     }
 }
 
-/// Compares a key with the boxes of a chunk.
-pub(crate) trait Compare: Copy {
-    /// Writes `packet` with the payload of each box that holds `key` to the start of `found`, and
-    /// returns how many there are. It may write as many pairs as the chunk has boxes.
+/// The steps of a search that each instruction set does in its own way.
+pub(crate) trait Instructions: Copy {
+    /// For four chunks, writes its bank plus the payload of each box that holds its key to the
+    /// start of `found`, and returns how many there are. It may write anything to the rest.
     fn compare<const WORDS: usize>(
         self,
-        chunk: &Chunk,
-        key: &Key<WORDS>,
-        packet: usize,
-        found: &mut [Pair],
+        pairs: [(&Chunk, &Key<WORDS>); 4],
+        banks: [u32; 4],
+        found: &mut [Address; 16],
     ) -> usize;
+
+    /// Does what [`word::encode_rows`] does.
+    #[inline(always)]
+    fn encode_rows(self, words: &mut [u64], rows: &[Address], columns: &mut [Address]) -> usize {
+        word::encode_rows(words, rows, columns)
+    }
+
+    /// Adds `base` to each of `steps`, wrapping.
+    #[inline(always)]
+    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
+        steps.map(|step| base.wrapping_add(step))
+    }
+
+    /// Starts bringing a chunk into the cache.
+    #[inline(always)]
+    fn prefetch(self, _chunk: *const Chunk) {}
+
+    /// Runs one stage of the search as a function of its own, which keeps its loop's variables in
+    /// registers. What is inlined into `stage` is compiled for this instruction set.
+    fn run<T>(self, stage: impl FnOnce() -> T) -> T;
 }
 
 /// A kernel that this processor can run: holding one is the proof.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kernel {
+    #[cfg(target_arch = "x86_64")]
+    Avx512Vbmi2(avx512::Avx512Vbmi2),
     #[cfg(target_arch = "x86_64")]
     Avx512(avx512::Avx512),
     #[cfg(target_arch = "x86_64")]
@@ -95,7 +115,8 @@ impl Kernel {
     pub(crate) fn new(isa: Isa) -> Option<Self> {
         match isa {
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 => avx512::Avx512::detect().map(Self::Avx512),
+            Isa::Avx512 => avx512::Avx512::detect()
+                .map(|cpu| cpu.with_vbmi2().map_or(Self::Avx512(cpu), Self::Avx512Vbmi2)),
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2 => avx2::Avx2::detect().map(Self::Avx2),
             #[cfg(not(target_arch = "x86_64"))]
@@ -107,51 +128,49 @@ impl Kernel {
     pub(crate) fn isa(self) -> Isa {
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => Isa::Avx512,
+            Self::Avx512Vbmi2(_) | Self::Avx512(_) => Isa::Avx512,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => Isa::Avx2,
             Self::Portable => Isa::Portable,
         }
     }
 
-    /// Runs the whole search compiled for this kernel's instruction set.
-    pub(crate) fn search<P>(
-        self,
-        index: &Index,
-        packets: &[P],
-        header: impl Fn(&P) -> Option<&Header>,
-        hits: &mut Hits,
-    ) {
+    /// Searches one block of packets.
+    pub(crate) fn search(self, index: &Index, block: &[Option<&Header>], hits: &mut Hits) {
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(kernel) => kernel.enter(
-                #[inline(always)]
-                || search::search(kernel, index, packets, header, hits),
-            ),
+            Self::Avx512Vbmi2(cpu) => index.search(cpu, block, hits),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(kernel) => kernel.enter(
-                #[inline(always)]
-                || search::search(kernel, index, packets, header, hits),
-            ),
-            Self::Portable => search::search(portable::Portable, index, packets, header, hits),
+            Self::Avx512(cpu) => index.search(cpu, block, hits),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(cpu) => index.search(cpu, block, hits),
+            Self::Portable => index.search(portable::Portable, block, hits),
         }
     }
 }
 
-/// Writes out the boxes for which `holds` is true, without branching on it.
+/// [`Instructions::compare`], given a way to find the words of a chunk whose bounds hold a key, as
+/// one bit each.
 #[inline(always)]
-fn collect<const WORDS: usize>(
-    chunk: &Chunk,
-    holds: impl Fn(usize) -> bool,
-    packet: usize,
-    found: &mut [Pair],
+fn compare_by_words<const WORDS: usize>(
+    pairs: [(&Chunk, &Key<WORDS>); 4],
+    banks: [u32; 4],
+    found: &mut [Address; 16],
+    inside: impl Fn(&Chunk, &Key<WORDS>) -> u32,
 ) -> usize {
-    let boxes = chunk.high.len() / WORDS;
-    let found = &mut found[..boxes];
     let mut count = 0;
-    for at in 0..boxes {
-        found[count % boxes] = Pair::new(packet, (chunk.high[(at + 1) * WORDS - 1] >> 32) as u32);
-        count += usize::from(holds(at));
+    for ((chunk, key), bank) in pairs.into_iter().zip(banks) {
+        let outside = !inside(chunk, key);
+        for first in (0..CHUNK_WORDS).step_by(WORDS) {
+            found[count % 16] = Address::new(bank | (chunk.high[first + WORDS - 1] >> 32) as u32);
+            count += usize::from(outside & ((1 << WORDS) - 1) << first == 0);
+        }
     }
     count
+}
+
+/// The bits of a chunk's `word` that are upper bounds, and not a payload.
+#[inline(always)]
+const fn bounded<const WORDS: usize>(word: usize) -> u64 {
+    if word % WORDS == WORDS - 1 { u32::MAX as u64 } else { u64::MAX }
 }

@@ -87,7 +87,10 @@ impl RangeEncoding {
                 Scheme::Gray => gray::split(first, last, &mut each),
             }
         }
-        set.wildcards().iter().copied().map(Piece::Masked).for_each(each);
+        // In the order of a cover's layers, so that lines which fire together do so in that order.
+        let mut wildcards = set.wildcards().to_vec();
+        wildcards.sort_by_key(|wildcard| !wildcard.care());
+        wildcards.into_iter().map(Piece::Masked).for_each(each);
     }
 
     /// Appends the pattern of one piece. That of a single value is its search key.

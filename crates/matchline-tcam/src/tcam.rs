@@ -5,11 +5,11 @@ use std::sync::Arc;
 use matchline_encoder::Address;
 use matchline_rules::{Header, RuleId, RuleSet, Term};
 
-use crate::index::{Index, Placed};
+use crate::index::{BLOCK, Index, Placed};
 use crate::kernel::Kernel;
 use crate::plan::Counter;
 use crate::sharing::Sharing;
-use crate::{Error, Hits, Isa, Layout, Options, Plan};
+use crate::{Error, Hits, Isa, Layout, Options, Plan, RangeEncoding};
 
 /// The index needs an address's top bit, and the highest address as a mark.
 const MOST_ENTRIES: u64 = (1 << 31) - 1;
@@ -96,7 +96,17 @@ impl Tcam {
 
     /// A bound on the lines that one packet can fire, for sizing buffers. It is not tight.
     pub fn most_hits(&self) -> usize {
-        self.index.most_hits()
+        self.index.most_hits().min(self.entries())
+    }
+
+    /// Whether a packet might fire more than one entry of a rule. If not, it certainly cannot.
+    pub fn may_fire_twice(&self) -> bool {
+        let masked = |term: &Term| term.tests().any(|(_, set)| !set.wildcards().is_empty());
+        self.options.ranges == RangeEncoding::GRAY
+            || self
+                .places
+                .iter()
+                .any(|place| place.term > 0 || masked(place.resolve(&self.rules).term))
     }
 
     /// The first of the rules that the entry at `address` stands for.
@@ -107,6 +117,12 @@ impl Tcam {
     #[inline]
     pub fn owner(&self, address: Address) -> RuleId {
         self.owners[address.index()]
+    }
+
+    /// The [owner](Self::owner) of every entry, by address.
+    #[inline]
+    pub fn owners(&self) -> &[RuleId] {
+        &self.owners
     }
 
     /// The rules that use the entries of `owner`, itself first; none if it uses another's.
@@ -129,7 +145,11 @@ impl Tcam {
         header: impl Fn(&P) -> Option<&Header>,
         hits: &mut Hits,
     ) {
-        self.kernel.search(&self.index, packets, header, hits);
+        for packets in packets.chunks(self.index.block()) {
+            let mut block = [None; BLOCK];
+            block.iter_mut().zip(packets).for_each(|(place, packet)| *place = header(packet));
+            self.kernel.search(&self.index, &block[..packets.len()], hits);
+        }
     }
 
     /// The terms with their top addresses, highest first.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::rate::Ratio;
 use crate::{Device, Error, Rate};
 
+const NANOS: i128 = 1_000_000_000;
 /// The nanoseconds in the years 0000 to 9999, rounded up: no gap between timestamps is longer.
 const LONGEST_GAP: u128 = 316 * 10_u128.pow(18);
 
@@ -30,15 +31,18 @@ pub(crate) fn wire_bits(length: u32) -> u64 {
     ((u64::from(length) + 4).max(64) + 20) * 8
 }
 
-/// Turns packets into the cycles at which they arrive: `ceil(t / T)`, exactly.
-#[derive(Clone, Debug)]
+/// Turns packets into the cycles between their arrivals, each of which is at `ceil(t / T)` exactly.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct ArrivalClock {
     arrivals: Arrivals,
     /// The cycles in one unit of time: a nanosecond, a packet or a bit.
     per_unit: Ratio,
-    /// `t / T` is `cycle + remainder / per_unit.denominator`.
-    cycle: u128,
+    /// Fewer units than this can be turned into cycles in 64 bits, which is several times faster.
+    narrow_units: u64,
+    /// The remainder of `(t * numerator + denominator - 1) / denominator`.
     remainder: u128,
+    /// The units that the previous packet takes, if there is a rate.
+    slot: u64,
     previous: Option<Timestamp>,
     /// How many timestamps were earlier than the one before.
     pub(crate) steps_back: u64,
@@ -47,61 +51,66 @@ pub(crate) struct ArrivalClock {
 impl ArrivalClock {
     pub(crate) fn new(arrivals: Arrivals, device: &Device) -> Result<Self, Error> {
         let (units_a_second, most_units) = match arrivals {
-            Arrivals::Timestamps => (Ratio::new(1_000_000_000, 1), LONGEST_GAP),
+            Arrivals::Timestamps => (Ratio::new(NANOS as u128, 1), LONGEST_GAP),
             Arrivals::Pps(rate) => (rate.ratio(), 1),
             Arrivals::LineRate(rate) => (rate.ratio(), wire_bits(u32::MAX).into()),
         };
-        let per_unit = device.hertz().times(units_a_second.inverse());
-        let fits = |it: &Ratio| {
-            it.numerator.checked_mul(most_units).is_some() && it.denominator < 1 << 127
-        };
-        let per_unit = per_unit.filter(fits).ok_or_else(|| {
+        let fits = |it: &Ratio| it.numerator.checked_mul(most_units)?.checked_add(it.denominator);
+        let per_unit =
+            device.hertz().times(units_a_second.inverse()).filter(|it| fits(it).is_some());
+        let per_unit = per_unit.ok_or_else(|| {
             Error::Setting("the clock and the rate have too many digits between them".to_owned())
         })?;
-        Ok(Self { arrivals, per_unit, cycle: 0, remainder: 0, previous: None, steps_back: 0 })
+        let narrow_units =
+            u128::from(u64::MAX).saturating_sub(per_unit.denominator) / per_unit.numerator;
+        Ok(Self {
+            arrivals,
+            per_unit,
+            narrow_units: narrow_units as u64,
+            remainder: per_unit.denominator - 1,
+            slot: 0,
+            previous: None,
+            steps_back: 0,
+        })
     }
 
-    /// The cycle at which the next packet arrives, or `None` if nothing says when.
+    /// The cycles since the last arrival, or `None` if nothing says when `packet` comes.
+    ///
+    /// A gap of more than 2^64 cycles is cut to that, since any device is long idle by then.
     #[inline(always)]
-    pub(crate) fn next(&mut self, packet: &Packet) -> Option<u128> {
+    pub(crate) fn next(&mut self, packet: &Packet) -> Option<u64> {
         let gap = packet.timestamp().map(|time| self.gap_to(time));
-        let now = |clock: &Self| clock.cycle + u128::from(clock.remainder > 0);
-        let (arrival, slot) = match self.arrivals {
-            Arrivals::Timestamps => {
-                self.advance(gap?);
-                return Some(now(self));
+        let units = match self.arrivals {
+            Arrivals::Timestamps => gap?,
+            Arrivals::Pps(_) => std::mem::replace(&mut self.slot, 1).into(),
+            Arrivals::LineRate(_) => {
+                std::mem::replace(&mut self.slot, wire_bits(packet.length())).into()
             }
-            Arrivals::Pps(_) => (now(self), 1),
-            Arrivals::LineRate(_) => (now(self), wire_bits(packet.length())),
         };
-        self.advance(slot.into());
-        Some(arrival)
+        let Ratio { numerator, denominator } = self.per_unit;
+        if units < self.narrow_units.into() {
+            let scaled = units as u64 * numerator as u64 + self.remainder as u64;
+            self.remainder = (scaled % denominator as u64).into();
+            return Some(scaled / denominator as u64);
+        }
+        std::hint::cold_path();
+        let scaled = units * numerator + self.remainder;
+        self.remainder = scaled % denominator;
+        Some((scaled / denominator).try_into().unwrap_or(u64::MAX))
     }
 
+    /// The nanoseconds from the previous timestamp to `time`; 0 if that is a step back.
     #[inline(always)]
     fn gap_to(&mut self, time: Timestamp) -> u128 {
         let previous = self.previous.replace(time).unwrap_or(time);
-        let seconds = i128::from(time.seconds() - previous.seconds());
-        let gap = seconds * 1_000_000_000
-            + i128::from(i64::from(time.nanos()) - i64::from(previous.nanos()));
-        self.steps_back += u64::from(gap < 0);
-        gap.max(0) as u128
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, units: u128) {
-        let Ratio { numerator, denominator } = self.per_unit;
-        // Nearly always the operands are narrow, and wide division is several times slower.
-        let (cycles, rest) = if (units | numerator | denominator) >> 32 == 0 {
-            let (scaled, divisor) = (units as u64 * numerator as u64, denominator as u64);
-            (u128::from(scaled / divisor), u128::from(scaled % divisor))
-        } else {
-            (units * numerator / denominator, units * numerator % denominator)
-        };
-        self.remainder += rest;
-        let carry = self.remainder >= denominator;
-        self.remainder -= std::hint::select_unpredictable(carry, denominator, 0);
-        self.cycle += cycles + u128::from(carry);
+        let nanos = i64::from(time.nanos()) - i64::from(previous.nanos());
+        let gap = i128::from(time.seconds() - previous.seconds()) * NANOS + i128::from(nanos);
+        if gap < 0 {
+            std::hint::cold_path();
+            self.steps_back += 1;
+            return 0;
+        }
+        gap as u128
     }
 }
 
@@ -123,7 +132,12 @@ mod tests {
         let packets = packets.iter().map(|&(length, time)| {
             Packet::new(Err(Skip::NotIp), length, time.and_then(|(s, ns)| Timestamp::new(s, ns)))
         });
-        (packets.map(|packet| clock.next(&packet)).collect(), clock.steps_back)
+        let mut now = 0;
+        let cycles = packets.map(|packet| {
+            now += u128::from(clock.next(&packet)?);
+            Some(now)
+        });
+        (cycles.collect(), clock.steps_back)
     }
 
     #[test]
@@ -138,9 +152,9 @@ mod tests {
     #[test]
     fn eight_thousand_years_are_exact() {
         let times = [(60, Some((0, 0))), (60, Some((253_402_300_799, 1)))];
-        let (cycles, _) = cycles(Arrivals::Timestamps, "333.3333333333333", &times);
+        let (cycles, _) = cycles(Arrivals::Timestamps, "33.33333333333333", &times);
         let exact =
-            (253_402_300_799_000_000_001_u128 * 3_333_333_333_333_333).div_ceil(10_u128.pow(16));
+            (253_402_300_799_000_000_001_u128 * 3_333_333_333_333_333).div_ceil(10_u128.pow(17));
         assert_eq!(cycles[1], Some(exact));
     }
 

@@ -64,7 +64,14 @@ pub struct Results {
     rules: Vec<RuleId>,
     /// Where each packet's rules end, for the packets whose rules have been listed.
     rule_ends: Vec<usize>,
-    merger: Register,
+    merger: Merger,
+}
+
+/// The memory in which the rules of shared entries are put in order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Merger {
+    lines: Vec<Address>,
+    register: Register,
 }
 
 impl Results {
@@ -120,7 +127,7 @@ pub(crate) fn append_rules(
     tcam: &Tcam,
     addresses: &[Address],
     limit: usize,
-    merger: &mut Register,
+    merger: &mut Merger,
     out: &mut Vec<RuleId>,
 ) {
     let start = out.len();
@@ -140,18 +147,15 @@ pub(crate) fn append_rules(
     if !in_order {
         // Rules that share entries interleave. An encoder over the rules merges them in one pass.
         let count = tcam.rules().len();
-        if merger.inputs() < count {
-            *merger = Register::new(count);
+        if merger.register.inputs() < count {
+            merger.register = Register::new(count);
         }
-        let flip = |number: u32| count as u32 - number;
-        let end = out.len();
-        let listed = std::cell::Cell::from_mut(&mut out[start..end]).as_slice_of_cells();
-        let mut places = listed.iter();
-        merger.encode(listed.iter().map(|rule| Address::new(flip(rule.get().get()))), |line| {
-            if let (Some(place), Some(rule)) = (places.next(), RuleId::new(flip(line.get()))) {
-                place.set(rule);
-            }
-        });
+        // Rule 1 must come out first, so it goes in at the highest address.
+        let last = count as u32;
+        merger.lines.clear();
+        merger.lines.extend(out.drain(start..).map(|rule| Address::new(last - rule.get())));
+        let merged = merger.register.encode(&merger.lines);
+        out.extend(merged.iter().filter_map(|line| RuleId::new(last - line.get())));
     }
     out.truncate(start.saturating_add(limit));
 }

@@ -8,19 +8,25 @@ use matchline_encoder::Cycles;
 
 use crate::Device;
 
-/// The state of the modelled device. Cycles are 128 bits wide, so that no span of years overflows.
-#[derive(Clone, Debug)]
+/// The state of the modelled device.
+///
+/// Time stops once the device is idle, so the count of cycles stays small over any span of years.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Timer {
-    search: u128,
-    extra: u128,
+    search: u64,
+    extra: u64,
     queue: usize,
     max_matches: usize,
+    /// The cycle at which the next packet arrives.
+    arrival: u64,
     /// When the previous packet's hits were loaded into the encoder.
-    loaded: u128,
+    loaded: u64,
     /// When the encoder could load again.
-    free: u128,
-    /// When each packet that may still be in the device is done, earliest first.
-    inside: VecDeque<u128>,
+    free: u64,
+    /// When the previous packet is done.
+    done: u64,
+    /// When each earlier packet that is still in the device is done, earliest first.
+    earlier: VecDeque<u64>,
 }
 
 /// The cycles for which a packet holds the encoder: one an address, and one to find it empty.
@@ -32,36 +38,47 @@ pub(crate) fn encoder_cycles(hits: usize, max_matches: usize) -> u64 {
 impl Timer {
     pub(crate) fn new(device: &Device) -> Self {
         Self {
-            search: device.search_cycles().value().get().into(),
-            extra: device.stage().extra_cycles().get().into(),
+            search: device.search_cycles().value().get(),
+            extra: device.stage().extra_cycles().get(),
             queue: device.queue() as usize,
             max_matches: device.match_limit(),
-            loaded: 0,
-            free: 0,
-            inside: VecDeque::new(),
+            ..Self::default()
         }
     }
 
-    /// The latency of the next packet, or `None` if there is no room for it.
+    /// Lets `cycles` pass.
     #[inline(always)]
-    pub(crate) fn serve(&mut self, arrival: u128, hits: usize) -> Option<Cycles> {
-        while self.inside.front().is_some_and(|&done| done <= arrival) {
-            self.inside.pop_front();
+    pub(crate) fn wait(&mut self, cycles: u64) {
+        if cycles >= self.done - self.arrival {
+            (self.arrival, self.loaded, self.free, self.done) = (0, 0, 0, 0);
+            self.earlier.clear();
+            return;
         }
-        if self.inside.len() >= self.queue {
-            return None;
+        self.arrival += cycles;
+        while self.earlier.front().is_some_and(|&done| done <= self.arrival) {
+            self.earlier.pop_front();
         }
-        self.loaded = (arrival.max(self.loaded) + self.search).max(self.free);
-        self.free = self.loaded + u128::from(encoder_cycles(hits, self.max_matches));
-        let done = self.free + self.extra;
-        self.inside.push_back(done);
-        Some(Cycles::new((done - arrival) as u64))
     }
 
-    /// How many packets were in the device just after the last one arrived.
-    #[inline]
+    /// The latency of a packet that arrives now, or `None` if there is no room for it.
+    #[inline(always)]
+    pub(crate) fn serve(&mut self, hits: usize) -> Option<Cycles> {
+        if self.done > self.arrival {
+            if self.depth() >= self.queue {
+                return None;
+            }
+            self.earlier.push_back(self.done);
+        }
+        self.loaded = (self.arrival.max(self.loaded) + self.search).max(self.free);
+        self.free = self.loaded + encoder_cycles(hits, self.max_matches);
+        self.done = self.free + self.extra;
+        Some(Cycles::new(self.done - self.arrival))
+    }
+
+    /// How many packets are in the device, just after one has arrived.
+    #[inline(always)]
     pub(crate) fn depth(&self) -> usize {
-        self.inside.len()
+        self.earlier.len() + 1
     }
 }
 
@@ -72,9 +89,14 @@ mod tests {
     use super::*;
     use crate::DeviceSettings;
 
-    fn latencies(settings: DeviceSettings, packets: &[(u128, usize)]) -> Vec<Option<u64>> {
+    fn latencies(settings: DeviceSettings, packets: &[(u64, usize)]) -> Vec<Option<u64>> {
         let mut timer = Timer::new(&Device::new(&settings.search_cycles(3), 100, 8).unwrap());
-        packets.iter().map(|&(arrival, hits)| timer.serve(arrival, hits).map(Cycles::get)).collect()
+        let mut now = 0;
+        let serve = |&(arrival, hits): &(u64, usize)| {
+            timer.wait(arrival - std::mem::replace(&mut now, arrival));
+            timer.serve(hits).map(Cycles::get)
+        };
+        packets.iter().map(serve).collect()
     }
 
     #[test]

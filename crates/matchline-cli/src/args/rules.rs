@@ -7,10 +7,8 @@ use matchline::tcam::{Isa, Options, RangeEncoding};
 use matchline::{Classifier, RuleSet};
 
 use super::one_of;
+use super::variables::Variables;
 use crate::terminal;
-
-/// More warnings than this are only counted.
-const MOST_WARNINGS: usize = 10;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Rules")]
@@ -23,13 +21,8 @@ pub(crate) struct RuleArgs {
     #[arg(long, value_name = "LANGUAGE")]
     format: Option<Format>,
 
-    /// Read variables from a snort.conf, snort.lua or suricata.yaml; may repeat
-    #[arg(long, value_name = "FILE")]
-    vars: Vec<PathBuf>,
-
-    /// Set a variable, over any from --vars; may repeat
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    var: Vec<(String, String)>,
+    #[command(flatten)]
+    variables: Variables,
 
     /// The access list to take from a router configuration that has several
     #[arg(long, value_name = "NAME")]
@@ -40,17 +33,11 @@ pub(crate) struct RuleArgs {
     skip_bad_rules: bool,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.to_owned(), value.to_owned()))
-}
-
 impl RuleArgs {
     pub(crate) fn loader(&self) -> Loader {
         let mut loader = Loader::new().skip_bad_rules(self.skip_bad_rules);
         loader = self.rules.iter().fold(loader, Loader::path);
-        loader = self.vars.iter().fold(loader, Loader::vars_file);
-        loader = self.var.iter().fold(loader, |loader, (name, value)| loader.var(name, value));
+        loader = self.variables.apply(loader);
         loader = self.format.into_iter().fold(loader, Loader::format);
         self.acl.iter().fold(loader, Loader::acl)
     }
@@ -63,11 +50,7 @@ impl RuleArgs {
     /// Loads the rules, and shows their warnings.
     pub(crate) fn load(&self) -> anyhow::Result<RuleSet> {
         let rules = tracing::info_span!("load").in_scope(|| self.loader().load())?;
-        let warnings = rules.warnings();
-        warnings.iter().take(MOST_WARNINGS).for_each(terminal::notice);
-        if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) {
-            terminal::notice(format_args!("warning: and {} more", terminal::count(more)));
-        }
+        rules.warnings().iter().for_each(terminal::notice);
         Ok(rules)
     }
 

@@ -1,8 +1,9 @@
 //! The results of searches.
 
 use matchline_encoder::Address;
+use matchline_encoder::word::Register;
 
-use super::search::Scratch;
+use super::buckets;
 
 /// The addresses emitted for each of a run of packets, and the working memory of the search.
 ///
@@ -12,7 +13,10 @@ pub struct Hits {
     pub(super) addresses: Vec<Address>,
     /// Where each packet's addresses end.
     pub(super) ends: Vec<usize>,
-    pub(super) scratch: Scratch,
+    pub(super) register: Register,
+    pub(super) buckets: Option<Box<buckets::Scratch>>,
+    /// For each field of a search by vectors, the class of each bank's value.
+    pub(super) classes: Vec<[u32; super::BLOCK]>,
 }
 
 impl Hits {
@@ -49,6 +53,13 @@ impl Hits {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Address]> {
         let mut start = 0;
         self.ends.iter().map(move |&end| &self.addresses[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// How many lines each packet fired.
+    #[inline]
+    pub fn counts(&self) -> impl ExactSizeIterator<Item = usize> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| end - std::mem::replace(&mut start, end))
     }
 
     /// The addresses of all packets, one packet after another.

@@ -5,12 +5,12 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Compare, collect};
-use crate::index::key::{Key, V4};
-use crate::index::search::Pair;
-use crate::index::tables::{CHUNK_WORDS, Chunk};
+use matchline_encoder::Address;
 
-/// Proof that the processor has the features that [`Avx2::enter`] enables.
+use super::{Instructions, bounded, compare_by_words};
+use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
+
+/// Proof that the processor has the features that its `run` enables.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
@@ -23,37 +23,62 @@ impl Avx2 {
             && is_x86_feature_detected!("popcnt");
         has.then_some(Self(()))
     }
-
-    /// Runs `work`, which is compiled for this instruction set if it is inlined.
-    #[inline]
-    pub(super) fn enter(self, work: impl FnOnce()) {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn enabled(work: impl FnOnce()) {
-            work();
-        }
-        // SAFETY: `self` exists only if `detect` found these features.
-        unsafe { enabled(work) }
-    }
 }
 
-impl Compare for Avx2 {
+impl Instructions for Avx2 {
+    #[inline(always)]
+    fn prefetch(self, chunk: *const Chunk) {
+        for half in [0, size_of::<Chunk>() / 2] {
+            // SAFETY: `self` proves SSE, and a prefetch never faults, whatever its address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(chunk.cast::<i8>().wrapping_add(half)) }
+        }
+    }
+
+    #[inline(always)]
+    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
+        // SAFETY: `self` proves AVX2, and any 32 bytes are a valid vector or eight valid numbers.
+        unsafe {
+            let steps = transmute::<[u32; 8], __m256i>(steps);
+            transmute::<__m256i, [u32; 8]>(_mm256_add_epi32(_mm256_set1_epi32(base as i32), steps))
+        }
+    }
+
+    #[inline]
+    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn compiled<T>(stage: impl FnOnce() -> T) -> T {
+            stage()
+        }
+        // SAFETY: `self` exists only if `detect` found these features.
+        unsafe { compiled(stage) }
+    }
+
     #[inline(always)]
     fn compare<const WORDS: usize>(
         self,
-        chunk: &Chunk,
-        key: &Key<WORDS>,
-        packet: usize,
-        found: &mut [Pair],
+        pairs: [(&Chunk, &Key<WORDS>); 4],
+        banks: [u32; 4],
+        found: &mut [Address; 16],
     ) -> usize {
-        let keys: [u64; CHUNK_WORDS] = std::array::from_fn(|word| key.0[word % WORDS]);
-        let bounded: [u64; CHUNK_WORDS] =
-            std::array::from_fn(
-                |word| if word % WORDS == WORDS - 1 { u32::MAX.into() } else { !0 },
-            );
+        compare_by_words(
+            pairs,
+            banks,
+            found,
+            #[inline(always)]
+            |chunk, key| self.inside(chunk, key),
+        )
+    }
+}
+
+impl Avx2 {
+    #[inline(always)]
+    fn inside<const WORDS: usize>(self, chunk: &Chunk, key: &Key<WORDS>) -> u32 {
         // SAFETY: `self` proves AVX2, and any 64 bytes are two valid vectors.
-        let inside = unsafe {
+        unsafe {
             let halves = transmute::<[u64; CHUNK_WORDS], [__m256i; 2]>;
-            let (keys, bounded) = (halves(keys), halves(bounded));
+            let keys = halves(std::array::from_fn(|word| key.0[word % WORDS]));
+            let bounded = halves(std::array::from_fn(bounded::<WORDS>));
             let (low, high) = (halves(chunk.low), halves(chunk.high));
             let mut inside = 0;
             for half in 0..2 {
@@ -65,10 +90,6 @@ impl Compare for Avx2 {
                 inside |= (_mm256_movemask_pd(_mm256_castsi256_pd(words)) as u32) << (4 * half);
             }
             inside
-        };
-        let both = inside & (inside >> 1);
-        let holds =
-            |at: usize| if WORDS == V4 { both >> (2 * at) & 1 == 1 } else { inside == 0xff };
-        collect::<WORDS>(chunk, holds, packet, found)
+        }
     }
 }

@@ -1,68 +1,168 @@
-//! The AVX-512 kernel: a whole chunk in each comparison.
+//! The AVX-512 kernels: sixteen boxes at a time, and with VBMI2 a whole row of the
+//! encoder at once.
 
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::avx2::Avx2;
-use super::{Compare, collect};
-use crate::index::key::{Key, V4};
-use crate::index::search::Pair;
-use crate::index::tables::{CHUNK_WORDS, Chunk};
+use matchline_encoder::Address;
 
-/// Proof that the processor has the features that [`Avx512::enter`] enables.
+use super::avx2::Avx2;
+use super::{Instructions, bounded};
+use crate::index::buckets::{CHUNK_WORDS, Chunk, Key, V4, V6};
+
+/// Proof that the processor has the features that its `run` enables.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx512(());
+pub(crate) struct Avx512(Avx2);
+
+/// Proof that it has VBMI2 as well.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512Vbmi2(Avx512);
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
-        let has = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
-        Avx2::detect().filter(|_| has).map(|_| Self(()))
+        let has = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl");
+        Avx2::detect().filter(|_| has).map(Self)
     }
 
-    /// Runs `work`, which is compiled for this instruction set if it is inlined.
-    #[inline]
-    pub(super) fn enter(self, work: impl FnOnce()) {
-        #[target_feature(enable = "avx512f,avx512bw,avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn enabled(work: impl FnOnce()) {
-            work();
-        }
-        // SAFETY: `self` exists only if `detect` found these features.
-        unsafe { enabled(work) }
+    pub(super) fn with_vbmi2(self) -> Option<Avx512Vbmi2> {
+        is_x86_feature_detected!("avx512vbmi2").then_some(Avx512Vbmi2(self))
     }
 }
 
-impl Compare for Avx512 {
+impl Instructions for Avx512 {
+    #[inline(always)]
+    fn prefetch(self, chunk: *const Chunk) {
+        self.0.prefetch(chunk);
+    }
+
+    #[inline(always)]
+    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
+        self.0.add_to_each(base, steps)
+    }
+
+    #[inline]
+    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
+        fn compiled<T>(stage: impl FnOnce() -> T) -> T {
+            stage()
+        }
+        // SAFETY: `self` exists only if `detect` found these features.
+        unsafe { compiled(stage) }
+    }
+
     #[inline(always)]
     fn compare<const WORDS: usize>(
         self,
-        chunk: &Chunk,
-        key: &Key<WORDS>,
-        packet: usize,
-        found: &mut [Pair],
+        pairs: [(&Chunk, &Key<WORDS>); 4],
+        banks: [u32; 4],
+        found: &mut [Address; 16],
     ) -> usize {
-        let keys: [u64; CHUNK_WORDS] = std::array::from_fn(|word| key.0[word % WORDS]);
-        // The lanes that have an upper bound: all but each box's payload.
-        let bounded = if WORDS == V4 { 0x3f3f_3f3f } else { 0x3fff_ffff };
-        // SAFETY: `self` proves AVX-512 F and BW. Vectors, words and pairs are all plain integers,
-        // so any bytes are valid as any of them.
+        const { assert!(WORDS == V4 || WORDS == V6) };
+        // SAFETY: `self` proves the features. A key has two words or eight, so its load stays
+        // within it. Vectors, words and addresses are plain integers, for which any bytes are valid.
         unsafe {
             let vector = transmute::<[u64; CHUNK_WORDS], __m512i>;
-            let (keys, low, high) = (vector(keys), vector(chunk.low), vector(chunk.high));
-            let over = _mm512_maskz_subs_epu16(bounded, keys, high);
-            let outside = _mm512_or_si512(_mm512_subs_epu16(low, keys), over);
-            if WORDS != V4 {
-                let holds = _mm512_test_epi64_mask(outside, outside) == 0;
-                return collect::<WORDS>(chunk, |_| holds, packet, found);
+            let bounded = vector(std::array::from_fn(bounded::<WORDS>));
+            let (mut outside, mut high) = ([bounded; 4], [bounded; 4]);
+            for (at, (chunk, key)) in pairs.into_iter().enumerate() {
+                let key = match WORDS {
+                    V4 => _mm512_broadcast_i32x4(_mm_loadu_si128(key.0.as_ptr().cast())),
+                    _ => _mm512_loadu_si512(key.0.as_ptr().cast()),
+                };
+                high[at] = vector(chunk.high);
+                let over = _mm512_and_si512(_mm512_subs_epu16(key, high[at]), bounded);
+                outside[at] = _mm512_or_si512(_mm512_subs_epu16(vector(chunk.low), key), over);
             }
-            // With the packet written over its ports, a box's second word is the pair to report.
-            let outside = _mm512_or_si512(outside, _mm512_bslli_epi128::<8>(outside));
-            let holds = _mm512_mask_testn_epi64_mask(0xaa, outside, outside);
-            let pairs = _mm512_mask_set1_epi32(high, 0x4444, packet as i32);
-            let pairs = _mm512_castsi512_si256(_mm512_maskz_compress_epi64(holds, pairs));
-            found[..4].copy_from_slice(&transmute::<__m256i, [Pair; 4]>(pairs));
+            // Saturating packs keep what is not zero so. They bring each quarter of each chunk down
+            // to one word, and the unpacks bring the quarters' last words to the same places.
+            let [a, b, c, d] = outside;
+            let outside = _mm512_packs_epi16(_mm512_packs_epi32(a, b), _mm512_packs_epi32(c, d));
+            let [a, b, c, d] = high;
+            let payloads =
+                _mm512_unpackhi_epi64(_mm512_unpackhi_epi32(a, b), _mm512_unpackhi_epi32(c, d));
+
+            let mut holds = _mm512_testn_epi32_mask(outside, outside);
+            if WORDS == V6 {
+                holds &= holds << 4;
+                holds &= holds << 8;
+            }
+            let banks = _mm512_broadcast_i32x4(transmute::<[u32; 4], __m128i>(banks));
+            let lines = _mm512_maskz_compress_epi32(holds, _mm512_or_si512(payloads, banks));
+            *found = transmute::<__m512i, [Address; 16]>(lines);
             holds.count_ones() as usize
         }
+    }
+}
+
+impl Instructions for Avx512Vbmi2 {
+    #[inline(always)]
+    fn prefetch(self, chunk: *const Chunk) {
+        self.0.prefetch(chunk);
+    }
+
+    #[inline(always)]
+    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
+        self.0.add_to_each(base, steps)
+    }
+
+    #[inline]
+    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
+        #[target_feature(enable = "avx512vbmi2")]
+        fn compiled<T>(stage: impl FnOnce() -> T) -> T {
+            stage()
+        }
+        // SAFETY: `self` exists only if `detect` and `with_vbmi2` found these features.
+        unsafe { compiled(stage) }
+    }
+
+    #[inline(always)]
+    fn compare<const WORDS: usize>(
+        self,
+        pairs: [(&Chunk, &Key<WORDS>); 4],
+        banks: [u32; 4],
+        found: &mut [Address; 16],
+    ) -> usize {
+        self.0.compare(pairs, banks, found)
+    }
+
+    #[inline(always)]
+    fn encode_rows(self, words: &mut [u64], rows: &[Address], columns: &mut [Address]) -> usize {
+        let numbers: [u8; 64] = std::array::from_fn(|bit| 63 - bit as u8);
+        let (mut count, last_start) =
+            (0, columns.len().checked_sub(64).expect("there is room for a row"));
+        for row in rows {
+            let word = std::mem::take(&mut words[row.index()]);
+            assert!(count <= last_start);
+            // SAFETY: `self` proves the features. The stores are of at most 64 addresses, for which
+            // there is room. Vectors and addresses are plain integers, so any bytes are valid.
+            unsafe {
+                let out = columns.as_mut_ptr().add(count);
+                let found =
+                    _mm512_maskz_compress_epi8(word, transmute::<[u8; 64], __m512i>(numbers));
+                let first = _mm256_slli_epi32::<6>(_mm256_set1_epi32(row.get() as i32));
+                let lines = |eight| _mm256_or_si256(first, _mm256_cvtepu8_epi32(eight));
+                _mm256_storeu_si256(out.cast(), lines(_mm512_castsi512_si128(found)));
+                if word.count_ones() > 8 {
+                    std::hint::cold_path();
+                    for (at, eight) in transmute::<__m512i, [i64; 8]>(found).into_iter().enumerate()
+                    {
+                        _mm256_storeu_si256(
+                            out.add(8 * at).cast(),
+                            lines(_mm_cvtsi64_si128(eight)),
+                        );
+                    }
+                }
+            }
+            count += word.count_ones() as usize;
+        }
+        count
     }
 }

@@ -1,9 +1,9 @@
 //! The kernel for any processor: four lanes at a time in a 64-bit word.
 
-use super::{Compare, collect};
-use crate::index::key::Key;
-use crate::index::search::Pair;
-use crate::index::tables::{CHUNK_WORDS, Chunk};
+use matchline_encoder::Address;
+
+use super::{Instructions, bounded, compare_by_words};
+use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
 
 /// The top bit of each lane.
 const TOPS: u64 = 0x8000_8000_8000_8000;
@@ -19,21 +19,29 @@ fn below(a: u64, b: u64) -> u64 {
     (!a & b) | (!(a ^ b) & low_bits_below)
 }
 
-impl Compare for Portable {
+impl Instructions for Portable {
+    #[inline(never)]
+    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
+        stage()
+    }
+
     #[inline(always)]
     fn compare<const WORDS: usize>(
         self,
-        chunk: &Chunk,
-        key: &Key<WORDS>,
-        packet: usize,
-        found: &mut [Pair],
+        pairs: [(&Chunk, &Key<WORDS>); 4],
+        banks: [u32; 4],
+        found: &mut [Address; 16],
     ) -> usize {
-        let outside: [u64; CHUNK_WORDS] = std::array::from_fn(|word| {
-            let key = key.0[word % WORDS];
-            let bounded = if word % WORDS == WORDS - 1 { u32::MAX.into() } else { u64::MAX };
-            (below(key, chunk.low[word]) | (below(chunk.high[word], key) & bounded)) & TOPS
-        });
-        let holds = |at: usize| outside[at * WORDS..][..WORDS].iter().fold(0, |a, b| a | b) == 0;
-        collect::<WORDS>(chunk, holds, packet, found)
+        compare_by_words(pairs, banks, found, inside)
     }
+}
+
+#[inline(always)]
+fn inside<const WORDS: usize>(chunk: &Chunk, key: &Key<WORDS>) -> u32 {
+    let outside: [u64; CHUNK_WORDS] = std::array::from_fn(|word| {
+        let key = key.0[word % WORDS];
+        (below(key, chunk.low[word]) | (below(chunk.high[word], key) & bounded::<WORDS>(word)))
+            & TOPS
+    });
+    (0..CHUNK_WORDS).fold(0, |bits, word| bits | u32::from(outside[word] == 0) << word)
 }

@@ -28,6 +28,7 @@ fn fast(rules: &Arc<RuleSet>, options: Options, headers: &[Header]) -> Vec<Vec<A
     let mut hits = Hits::new();
     let answers = Isa::ALL.iter().filter(|isa| isa.is_supported()).map(|&isa| {
         let tcam = Tcam::new(rules.clone(), options.isa(isa)).unwrap();
+        let (most_hits, may_fire_twice) = (tcam.most_hits(), tcam.may_fire_twice());
         hits.clear();
         tcam.search(headers, |header| Some(header), &mut hits);
         assert_eq!(hits.len(), headers.len());
@@ -35,6 +36,10 @@ fn fast(rules: &Arc<RuleSet>, options: Options, headers: &[Header]) -> Vec<Vec<A
             let found = addresses.iter().flat_map(|&address| tcam.sharers(tcam.owner(address)));
             let found = std::collections::BTreeSet::from_iter(found.copied());
             assert_eq!(&Vec::from_iter(found), plain, "{isa}, {header:?}");
+            assert!(addresses.is_sorted_by(|a, b| a > b) && addresses.len() <= most_hits);
+            assert!(
+                may_fire_twice || addresses.is_sorted_by(|&a, &b| tcam.owner(a) < tcam.owner(b))
+            );
         }
         hits.iter().map(<[Address]>::to_vec).collect::<Vec<_>>()
     });
@@ -60,7 +65,7 @@ fn check(rules: RuleSet, options: Options, headers: &[Header]) -> Vec<Vec<Addres
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(48))]
 
     #[test]
     fn three_levels_agree(
@@ -101,9 +106,14 @@ proptest! {
     }
 }
 
-fn port_rules(count: u128) -> RuleSet {
+/// `rules` alone, and under one more that no header here matches: one set for each kind of index.
+fn for_each_index(rules: impl Iterator<Item = Rule> + Clone) -> [RuleSet; 2] {
+    [rules.clone().collect(), std::iter::once(strategies::needs_buckets()).chain(rules).collect()]
+}
+
+fn port_rules(count: u128) -> [RuleSet; 2] {
     let port = |port| Term::new(Some(Family::V4)).with(Field::DstPort, ValueSet::single(port));
-    (0..count).map(port).map(Rule::new).collect()
+    for_each_index((0..count).map(port).map(Rule::new))
 }
 
 fn to_port(port: u16) -> Header {
@@ -112,44 +122,42 @@ fn to_port(port: u16) -> Header {
 
 #[test]
 fn no_rules_and_no_hits() {
-    assert_eq!(check(RuleSet::default(), Options::new(), &[to_port(1)]), [[]]);
-    assert_eq!(check(port_rules(70), Options::new(), &[to_port(70)]), [[]]);
+    for rules in port_rules(0).into_iter().chain(port_rules(70)) {
+        assert_eq!(check(rules, Options::new(), &[to_port(70)]), [[]]);
+    }
 }
 
 #[test]
 fn all_lines_fire_on_each_side_of_a_word_boundary() {
     let headers = [to_port(1), Header::v6(1, 2, 58)];
-    let everything = |count| RuleSet::from_iter(vec![Rule::new(Term::new(None)); count as usize]);
-    let descending = |count| (0..count).rev().map(Address::new).collect::<Vec<_>>();
     let unshared = Options::new().share(false);
-    for count in [1, 3, 4, 5, 63, 64, 65, 129] {
-        assert_eq!(
-            check(everything(count), unshared, &headers),
-            [(); 2].map(|()| descending(count))
-        );
-    }
-    for count in [4096, 4097] {
-        assert_eq!(
-            fast(&everything(count).into(), unshared, &[headers[0]; 9])[8],
-            descending(count)
-        );
+    for count in [1, 3, 4, 5, 63, 64, 65, 512, 513, 2048, 2049, 16_385] {
+        let descending: Vec<_> = (0..count).rev().map(Address::new).collect();
+        for rules in for_each_index(std::iter::repeat_n(Rule::new(Term::new(None)), count as usize))
+        {
+            let fired = match count {
+                ..100 => check(rules, unshared, &headers),
+                _ => fast(&rules.into(), unshared, &[headers; 3].concat()),
+            };
+            assert!(fired.iter().all(|addresses| *addresses == descending), "{count} rules");
+        }
     }
 }
 
 #[test]
 fn every_batch_length_gives_each_packet_its_own_lines() {
+    let packets: Vec<_> = (0..200).map(|port| (port % 7 != 3).then(|| to_port(port))).collect();
+    let mut hits = Hits::new();
     for &isa in Isa::ALL.iter().filter(|isa| isa.is_supported()) {
-        let tcam = Tcam::new(port_rules(200), Options::new().isa(isa)).unwrap();
-        let packets: Vec<_> = (0..200).map(|port| (port % 7 != 3).then(|| to_port(port))).collect();
-        let mut hits = Hits::new();
-        for length in 0..=packets.len() {
-            hits.clear();
-            tcam.search(&packets[..length], Option::as_ref, &mut hits);
-            let expected = (0..length).map(|at| packets[at].map(|_| Address::new(199 - at as u32)));
-            assert!(
-                hits.iter().map(<[_]>::to_vec).eq(expected.map(Vec::from_iter)),
-                "{isa}, {length}"
-            );
+        for rules in port_rules(200) {
+            let tcam = Tcam::new(rules, Options::new().isa(isa)).unwrap();
+            for length in 0..=packets.len() {
+                hits.clear();
+                tcam.search(&packets[..length], Option::as_ref, &mut hits);
+                let line =
+                    |at: usize| Vec::from_iter(packets[at].map(|_| Address::new(199 - at as u32)));
+                assert!(hits.iter().eq((0..length).map(line)), "{isa}, {length}");
+            }
         }
     }
 }

@@ -12,7 +12,7 @@ fn value(bits: u32) -> impl Strategy<Value = u128> {
         .prop_map(move |(landmark, step)| landmark.wrapping_add(step) & max)
 }
 
-fn value_set(bits: u32) -> impl Strategy<Value = ValueSet> {
+fn value_set(bits: u32, masked_addresses: bool) -> impl Strategy<Value = ValueSet> {
     let prefix = (value(bits), 0..bits)
         .prop_map(move |(value, free)| ValueSet::masked(value, u128::MAX << free, bits));
     // Ranges of addresses are kept short, since a long one takes hundreds of prefixes.
@@ -22,14 +22,16 @@ fn value_set(bits: u32) -> impl Strategy<Value = ValueSet> {
     });
     let masked = (value(bits), select(vec![0x55, 0x14, 0xff_00ff, !0xf0f0]))
         .prop_map(move |(value, care)| ValueSet::masked(value, care, bits));
-    let masked = masked.prop_map(move |set| if bits == 16 { ValueSet::single(0) } else { set });
+    let masked = masked.prop_map(move |set| {
+        if bits == 16 || (bits > 16 && !masked_addresses) { ValueSet::single(0) } else { set }
+    });
     let item = prop_oneof![3 => value(bits).prop_map(ValueSet::single), 3 => prefix, 2 => range, 1 => masked];
     let count = prop_oneof![3 => Just(1), 1 => 2..4_usize];
     (prop::collection::vec(item, 3), count)
         .prop_map(|(items, count)| ValueSet::union(&items[..count]))
 }
 
-fn term() -> impl Strategy<Value = Term> {
+fn term(masked_addresses: bool) -> impl Strategy<Value = Term> {
     let of = |family: Option<Family>| {
         let tests = Field::ALL.iter().map(|&field| {
             let chance = match field {
@@ -38,7 +40,7 @@ fn term() -> impl Strategy<Value = Term> {
                 Field::Proto | Field::SrcPort => 0.25,
                 _ => 0.04,
             };
-            let set = value_set(field.bits(family.unwrap_or(Family::V4)));
+            let set = value_set(field.bits(family.unwrap_or(Family::V4)), masked_addresses);
             prop::option::weighted(chance, (Just(field), set))
         });
         tests.collect::<Vec<_>>().prop_map(move |tests| {
@@ -51,13 +53,26 @@ fn term() -> impl Strategy<Value = Term> {
     prop_oneof![of(None), of(Some(Family::V4)), of(Some(Family::V4)), of(Some(Family::V6))]
 }
 
-/// Up to `most` rules, some of them repeated.
+/// Up to `most` rules, some of them repeated. Half the sets suit each kind of index.
 pub(crate) fn rules(most: usize) -> impl Strategy<Value = RuleSet> {
-    let condition = prop::collection::vec(term(), 1..3).prop_map(Condition::any_of);
-    prop::collection::vec(condition, 0..most).prop_map(|conditions| {
-        let repeats = conditions.iter().step_by(3);
-        conditions.iter().chain(repeats).cloned().map(Rule::new).collect()
-    })
+    let of = |masked_addresses| {
+        let condition =
+            prop::collection::vec(term(masked_addresses), 1..3).prop_map(Condition::any_of);
+        prop::collection::vec(condition, 0..most).prop_map(move |conditions| {
+            let repeats = conditions.iter().step_by(3);
+            let rules = conditions.iter().chain(repeats).cloned().map(Rule::new);
+            masked_addresses.then(needs_buckets).into_iter().chain(rules).collect::<RuleSet>()
+        })
+    };
+    prop_oneof![of(false), of(true)]
+}
+
+/// A rule that bit vectors cannot hold, so that a set with it is indexed by hash tables.
+pub(crate) fn needs_buckets() -> Rule {
+    Rule::new(
+        Term::new(Some(Family::V4))
+            .with(Field::Src, ValueSet::masked(0x6300_0063, 0xff00_00ff, 32)),
+    )
 }
 
 pub(crate) fn header() -> impl Strategy<Value = Header> {

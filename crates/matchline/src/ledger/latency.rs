@@ -48,25 +48,38 @@ impl LatencyTally {
     pub(super) fn time(&mut self, batch: &mut Batch) {
         batch.cycles.clear();
         batch.cycles.resize(batch.packets.len(), Cycles::default());
-        let packets = batch.packets.iter().zip(batch.results.hits.iter());
+        // Working on local copies lets the compiler keep the state in registers.
+        let (mut clock, mut timer) = (self.clock, std::mem::take(&mut self.timer));
+        let (mut timeline, mut hits) = (std::mem::take(&mut self.timeline), 0);
+        let packets = batch.packets.iter().zip(batch.results.hits.counts());
         for ((packet, fired), out) in packets.zip(&mut batch.cycles) {
-            let arrival = self.clock.next(packet);
-            let Ok(header) = packet.header() else { continue };
-            let cycles = match arrival {
-                Some(arrival) => {
-                    let cycles = self.timer.serve(arrival, fired.len());
-                    self.timeline.record(arrival, cycles.is_none(), self.timer.depth());
-                    cycles
-                }
-                None => Some(self.device.idle_latency(fired.len())),
-            };
-            let Some(cycles) = cycles else { continue };
-            *out = cycles;
-            self.cycles.record(cycles.get());
-            self.hits += fired.len() as u64;
-            if let Some(segment) = &self.first_segment {
-                self.survivors += u64::from(segment.survivors(header));
+            let gap = clock.next(packet);
+            timer.wait(gap.unwrap_or(0));
+            timeline.wait(gap.unwrap_or(0));
+            if packet.header().is_err() {
+                continue;
             }
+            let cycles = if gap.is_some() {
+                let cycles = timer.serve(fired);
+                timeline.record(cycles.is_none(), timer.depth());
+                cycles
+            } else {
+                Some(self.device.idle_latency(fired))
+            };
+            if let Some(cycles) = cycles {
+                *out = cycles;
+                self.cycles.record(cycles.get());
+                hits += fired as u64;
+            }
+        }
+        (self.clock, self.timer, self.timeline) = (clock, timer, timeline);
+        self.hits += hits;
+
+        if let Some(segment) = &self.first_segment {
+            let served = batch.records().filter(|record| record.cycles().is_some());
+            let headers = served.filter_map(|record| record.packet().header().ok());
+            self.survivors +=
+                headers.map(|header| u64::from(segment.survivors(header))).sum::<u64>();
         }
     }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use matchline_capture::Skip;
 use matchline_rules::{Rule, RuleId};
+use matchline_tcam::Hits;
 
 use crate::summary::{Histogram, Row, RuleHits};
 use crate::{Batch, Classifier};
@@ -14,6 +15,7 @@ pub(super) struct MatchTally {
     classifier: Classifier,
     /// Whether a limit on matches makes rules that share entries match different packets.
     limited: bool,
+    may_fire_twice: bool,
     /// By rule. Unless `limited`, the owner of shared entries counts packets for all its sharers.
     counters: Vec<Counter>,
     /// By rule, the counts from earlier versions of the rules; empty if there were none.
@@ -21,10 +23,10 @@ pub(super) struct MatchTally {
     pub(super) matches: Histogram,
     pub(super) hits: Histogram,
     pub(super) skipped: BTreeMap<Skip, u64>,
-    most_hits: Option<usize>,
-    /// For each address of a batch, whether it is its packet's first.
-    starts: Vec<bool>,
-    /// For each address of a batch, and its end, how many rules matched before it.
+    /// A packet with this many hits would be the deepest so far.
+    deeper: usize,
+    /// How many rules have matched in a batch by the end of each packet, at the place where its
+    /// addresses end. The first is 0.
     running: Vec<u32>,
 }
 
@@ -41,75 +43,83 @@ impl MatchTally {
             classifier.rules().iter().map(|(id, _)| classifier.tcam().sharers(id).len() as u32);
         Self {
             counters: sharers.map(|sharers| Counter { packets: 0, first: 0, sharers }).collect(),
+            may_fire_twice: classifier.tcam().may_fire_twice(),
             classifier,
             limited: match_limit != usize::MAX,
             carried: Vec::new(),
             matches: Histogram::default(),
             hits: Histogram::default(),
             skipped: BTreeMap::new(),
-            most_hits: None,
-            starts: Vec::new(),
-            running: Vec::new(),
+            deeper: 0,
+            running: vec![0],
         }
     }
 
     /// Counts the packets of `batch`. Returns the one that fired more lines than any before it.
     pub(super) fn count(&mut self, batch: &Batch) -> Option<usize> {
-        if !self.limited {
-            self.count_entries(batch);
+        let hits = &batch.results.hits;
+        match (self.limited, self.may_fire_twice) {
+            (true, _) => self.count_listed_rules(batch),
+            (false, true) => self.count_entries::<true>(hits),
+            (false, false) => self.count_entries::<false>(hits),
         }
-        let (tcam, mut deepest, mut end) = (self.classifier.tcam(), None, 0);
-        for (index, (packet, fired)) in
-            batch.packets.iter().zip(batch.results.hits.iter()).enumerate()
-        {
-            if let Err(reason) = packet.header() {
+        let (owners, addresses) = (self.classifier.tcam().owners(), hits.addresses());
+        let (counters, running) = (&mut self.counters[..], &self.running[..]);
+        let (mut deepest, mut deeper, mut start) = (None, self.deeper, 0);
+        for (index, fired) in hits.counts().enumerate() {
+            if fired > 0 {
+                counters[owners[addresses[start].index()].index()].first += 1;
+            } else if let Err(reason) = batch.packets[index].header() {
                 *self.skipped.entry(reason).or_default() += 1;
                 continue;
             }
-            let matches = if self.limited {
-                let rules = batch.results.rules_of(index);
-                rules.iter().for_each(|rule| self.counters[rule.index()].packets += 1);
-                rules.len() as u32
-            } else {
-                end += fired.len();
-                self.running[end].wrapping_sub(self.running[end - fired.len()])
-            };
-            self.matches.record(matches.into());
-            self.hits.record(fired.len() as u64);
-            if let Some(&top) = fired.first() {
-                self.counters[tcam.owner(top).index()].first += 1;
-            }
-            if Some(fired.len()) > self.most_hits {
-                (self.most_hits, deepest) = (Some(fired.len()), Some(index));
+            self.matches.record(running[start + fired].wrapping_sub(running[start]).into());
+            self.hits.record(fired as u64);
+            start += fired;
+            if fired >= deeper {
+                std::hint::cold_path();
+                (deeper, deepest) = (fired + 1, Some(index));
             }
         }
+        self.deeper = deeper;
         deepest
     }
 
     /// Counts each fired entry for its owner. One loop over the whole batch avoids a mispredicted
     /// branch at the end of each packet.
-    fn count_entries(&mut self, batch: &Batch) {
-        let (tcam, addresses) = (self.classifier.tcam(), batch.results.hits.addresses());
-        self.starts.clear();
-        self.starts.resize(addresses.len() + 1, false);
-        let mut start = 0;
-        for fired in batch.results.hits.iter() {
-            self.starts[start] = true;
-            start += fired.len();
+    fn count_entries<const TWICE: bool>(&mut self, hits: &Hits) {
+        let (owners, addresses) = (self.classifier.tcam().owners(), hits.addresses());
+        self.running.resize(self.running.len().max(addresses.len() + 1), 0);
+        let running = &mut self.running[1..];
+        if TWICE {
+            // Until it is filled in, `running` marks the first address of each packet.
+            running[..addresses.len()].fill(0);
+            hits.counts().filter(|&fired| fired > 0).fold(0, |start, fired| {
+                running[start] = 1;
+                start + fired
+            });
         }
-
         let (counters, mut previous, mut total) = (&mut self.counters[..], None, 0_u32);
-        self.running.clear();
-        self.running.push(0);
-        self.running.extend(addresses.iter().zip(&self.starts).map(|(&address, &starts)| {
-            let owner = tcam.owner(address);
+        for (address, running) in addresses.iter().zip(running) {
+            let owner = owners[address.index()];
             // The entries of one rule are neighbours, so a rule that fires twice does so in a row.
-            let new = starts | (previous.replace(owner) != Some(owner));
+            let new = !TWICE | (*running == 1) | (previous.replace(owner) != Some(owner));
             let counter = &mut counters[owner.index()];
             counter.packets += u64::from(new);
             total = total.wrapping_add(u32::from(new) * counter.sharers);
-            total
-        }));
+            *running = total;
+        }
+    }
+
+    fn count_listed_rules(&mut self, batch: &Batch) {
+        self.running.truncate(1);
+        let mut total = 0_u32;
+        for (index, fired) in batch.results.hits.counts().enumerate() {
+            let rules = batch.results.rules_of(index);
+            rules.iter().for_each(|rule| self.counters[rule.index()].packets += 1);
+            total = total.wrapping_add(rules.len() as u32);
+            self.running.extend(std::iter::repeat_n(total, fired));
+        }
     }
 
     /// The packets and first matches of every rule.

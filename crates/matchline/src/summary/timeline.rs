@@ -65,38 +65,49 @@ impl Timeline {
     }
 }
 
-/// Builds a [`Timeline`] from arrivals in cycles, which never go back.
+/// Builds a [`Timeline`] as time passes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TimelineRecorder {
     /// A period is `1 << shift` cycles.
     shift: u32,
     past: Vec<Period>,
     current: Period,
-    /// The last cycle of the current period.
-    last_cycle: u128,
+    /// The time is `horizon - slack` cycles, and the current period lasts at least to `horizon`.
+    horizon: u128,
+    slack: u64,
 }
 
 impl TimelineRecorder {
+    /// Lets `cycles` pass.
     #[inline(always)]
-    pub(crate) fn record(&mut self, arrival: u128, dropped: bool, depth: usize) {
-        if arrival > self.last_cycle {
-            self.move_to(arrival);
+    pub(crate) fn wait(&mut self, cycles: u64) {
+        match self.slack.checked_sub(cycles) {
+            Some(slack) => self.slack = slack,
+            None => *self = std::mem::take(self).moved_on(cycles),
         }
+    }
+
+    /// Notes a packet that arrives now.
+    #[inline(always)]
+    pub(crate) fn record(&mut self, dropped: bool, depth: usize) {
         let packet = Period { packets: 1, dropped: dropped.into(), queue: depth as u64 };
         self.current = self.current.plus(packet);
     }
 
     #[cold]
-    fn move_to(&mut self, arrival: u128) {
-        self.past.push(self.current);
-        while arrival >> self.shift >= MOST_PERIODS as u128 {
-            halve(&mut self.past);
-            self.shift += 1;
+    fn moved_on(self, cycles: u64) -> Self {
+        let Self { mut shift, mut past, current, horizon, slack } = self;
+        let now = horizon - u128::from(slack) + u128::from(cycles);
+        past.push(current);
+        while now >> shift >= MOST_PERIODS as u128 {
+            halve(&mut past);
+            shift += 1;
         }
-        let at = arrival >> self.shift;
-        self.past.resize(at as usize + 1, Period::default());
-        self.current = self.past.pop().unwrap_or_default();
-        self.last_cycle = ((at + 1) << self.shift) - 1;
+        let at = now >> shift;
+        past.resize(at as usize + 1, Period::default());
+        let current = past.pop().unwrap_or_default();
+        let slack = (((at + 1) << shift) - 1 - now).try_into().unwrap_or(u64::MAX);
+        Self { shift, past, current, horizon: now + u128::from(slack), slack }
     }
 
     pub(crate) fn timeline(&self, cycle_ns: f64) -> Timeline {
@@ -113,10 +124,9 @@ mod tests {
     #[test]
     fn periods_double_to_hold_any_span() {
         let mut recorder = TimelineRecorder::default();
-        for (arrival, dropped, depth) in
-            [(0, false, 1), (7, false, 3), (8, true, 2), (1000, false, 1)]
-        {
-            recorder.record(arrival, dropped, depth);
+        for (gap, dropped, depth) in [(0, false, 1), (7, false, 3), (1, true, 2), (992, false, 1)] {
+            recorder.wait(gap);
+            recorder.record(dropped, depth);
         }
         let mut timeline = recorder.timeline(2.0);
         assert_eq!((timeline.period_ns, timeline.periods.len()), (16.0, 126));

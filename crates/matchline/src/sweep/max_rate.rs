@@ -40,7 +40,8 @@ impl MaxRate {
                 let mut timer = Timer::new(device);
                 let served = |length, hits: Option<usize>| {
                     let arrival = clock.next(&Packet::new(Err(Skip::NotIp), length, None));
-                    arrival.zip(hits).is_none_or(|(at, hits)| timer.serve(at, hits).is_some())
+                    timer.wait(arrival.unwrap_or(0));
+                    arrival.and(hits).is_none_or(|hits| timer.serve(hits).is_some())
                 };
                 spool.all(|| !progress.is_stopped(), served)
             })

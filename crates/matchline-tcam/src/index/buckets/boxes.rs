@@ -11,11 +11,11 @@ use foldhash::HashMap;
 use matchline_rules::{Family, Field, ValueSet};
 use smallvec::SmallVec;
 
-use super::Placed;
 use super::key::{FIELDS, Key};
 use super::residue::{Lookup, Residues};
 use crate::RangeEncoding;
 use crate::cover::{Cover, Layer};
+use crate::index::Placed;
 use crate::layout::encoding_of;
 use crate::plan::Counter;
 
@@ -94,7 +94,7 @@ impl Hull {
 impl<'a> Builder<'a> {
     pub(super) fn new(ranges: RangeEncoding) -> Self {
         let (counter, covers) = (Counter::new(ranges), HashMap::default());
-        Self { ranges, counter, covers, hulls: Vec::new(), residues: Residues::default() }
+        Self { ranges, counter, covers, hulls: Vec::new(), residues: Residues::new() }
     }
 
     pub(super) fn into_residues(self) -> Residues {
@@ -296,7 +296,9 @@ impl<const WORDS: usize> Draft<WORDS> {
         let one_protocol = self.fixed.has(Key::all_of(Field::Proto));
         let low =
             if self.needs_ports && one_protocol { self.low | Key::HAS_PORTS } else { self.low };
-        let payload = residues.payload(self.top, &self.lookups);
+        let ports = Key::all_of(Field::SrcPort) | Key::all_of(Field::DstPort);
+        let has_ports = low & (ports | Key::HAS_PORTS) != Key::ZERO;
+        let payload = residues.payload(self.top, &self.lookups, has_ports);
         Bounds { low, high: self.high, fixed: self.fixed, payload }
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn point_in<const WORDS: usize>(bounds: &Bounds<WORDS>, seed: usize) 
     (bounds.low & bounds.fixed) | (noise & !bounds.fixed)
 }
 
-/// The masks for `boxes`. The last is empty, so that every box has a table.
+/// The masks for `boxes`. A box that fits none is compared with every key.
 pub(super) fn choose<const WORDS: usize>(boxes: &[Bounds<WORDS>]) -> Vec<Key<WORDS>> {
     let mut masks = Vec::new();
     if boxes.len() as f32 > TABLE_COST {
@@ -35,7 +35,6 @@ pub(super) fn choose<const WORDS: usize>(boxes: &[Bounds<WORDS>]) -> Vec<Key<WOR
         let seeds = search.seeds();
         while masks.len() < MOST_TABLES && search.add_table(&mut masks, &seeds) {}
     }
-    masks.push(Key::ZERO);
     masks
 }
 
