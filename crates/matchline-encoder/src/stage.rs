@@ -120,7 +120,7 @@ impl MultiMatch {
     pub fn transistors(&self) -> Figure<u64> {
         let sample = match (self.encoder.is_default(), self.stage) {
             (true, Stage::Paper) => 256,
-            (true, Stage::Pipelined) => 4096,
+            (true, Stage::Pipelined) => 1024,
             (false, _) => Encoder::MAX_NETLIST_INPUTS,
         };
         let scale = (self.encoder.inputs() / sample).max(1);
