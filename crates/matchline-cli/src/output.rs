@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use same_file::Handle;
 
+use crate::exit::Usage;
+
+const STDOUT: &str = "standard output";
+
 /// The files that a command reads or writes, so that no output takes the place of another file.
 #[derive(Debug, Default)]
 pub(crate) struct Files {
@@ -27,22 +31,27 @@ impl Files {
     /// Checks now that `path` can be written, but empties it only at the first write or flush.
     /// `-` is standard output.
     pub(crate) fn create(&mut self, path: &Path) -> anyhow::Result<Output> {
-        if is_standard_stream(path) {
-            if self.outputs.iter().any(|other| is_standard_stream(other)) {
-                bail!(crate::exit::Usage("only one output can go to standard output".to_owned()));
-            }
-            self.outputs.push(path.to_owned());
-            return Ok(Output { name: "standard output".to_owned(), target: Target::Stdout });
+        let to_stdout = is_standard_stream(path);
+        let name = if to_stdout { STDOUT.to_owned() } else { path.display().to_string() };
+        if to_stdout && self.outputs.iter().any(|other| is_standard_stream(other)) {
+            bail!(Usage("only one output can go to standard output".to_owned()));
         }
-        let name = path.display().to_string();
         if let Some(target) = identify(path, Handle::stdout) {
-            if self.inputs.iter().any(|it| identify(it, Handle::stdin).as_ref() == Some(&target)) {
+            let is_target =
+                |other: &Path, stream| identify(other, stream).as_ref() == Some(&target);
+            if self.inputs.iter().any(|input| is_target(input, Handle::stdin as Stream)) {
                 bail!("{name}: will not overwrite an input");
             }
-            if self.outputs.iter().any(|it| identify(it, Handle::stdout).as_ref() == Some(&target))
-            {
+            if self.outputs.iter().any(|output| is_target(output, Handle::stdout)) {
                 bail!("{name}: two outputs cannot go to the same file");
             }
+            if !to_stdout && is_target(Path::new("-"), Handle::stdout) {
+                bail!("{name}: standard output goes to this file already; write to - instead");
+            }
+        }
+        if to_stdout {
+            self.outputs.push(path.to_owned());
+            return Ok(Output::stdout());
         }
         let made = fs::symlink_metadata(path).is_err().then(|| path.to_owned());
         let file = OpenOptions::new().write(true).create(true).truncate(false).open(path);
@@ -52,10 +61,14 @@ impl Files {
     }
 }
 
-/// What `path` is, through any links. Only regular files count: opening a pipe would wait.
-fn identify(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
+/// Standard input or standard output.
+type Stream = fn() -> io::Result<Handle>;
+
+/// What `path` is, through any links. Only regular files count: opening a pipe would wait, and a
+/// terminal may be both read and written.
+fn identify(path: &Path, standard: Stream) -> Option<Handle> {
     if is_standard_stream(path) {
-        return standard().ok();
+        return standard().ok().filter(|it| it.as_file().metadata().is_ok_and(|it| it.is_file()));
     }
     path.is_file().then(|| Handle::from_path(path).ok())?
 }
@@ -79,6 +92,10 @@ enum Target {
 }
 
 impl Output {
+    pub(crate) fn stdout() -> Self {
+        Self { name: STDOUT.to_owned(), target: Target::Stdout }
+    }
+
     fn with<T>(&mut self, work: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let done = match &mut self.target {
             Target::Stdout => work(&mut io::stdout().lock()),

@@ -6,13 +6,19 @@ use std::io::{self, BufWriter, Write};
 use matchline::encoder::Figure;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use crate::output::Output;
+
+/// Whether a terminal would act on `character` instead of showing it.
+fn is_active(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Text from a file, made safe to show: it cannot move the cursor, start a line or turn the
 /// writing direction.
 pub(crate) fn escape(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
-        let reorders = matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders {
+        if is_active(character) {
             safe.extend(character.escape_default());
         } else {
             safe.push(character);
@@ -130,21 +136,37 @@ impl Display for Table {
 
 /// Writes a result to standard output. Unlike `print!`, it does not panic on a closed pipe.
 pub(crate) fn print(text: impl Display) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Output::stdout());
     write!(out, "{text}")?;
     out.flush()
 }
 
 /// Writes one JSON object, on one line, to standard output.
 pub(crate) fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
-    write_json(value, io::stdout().lock())
+    write_json(value, Output::stdout())
 }
 
 pub(crate) fn write_json(value: &impl serde::Serialize, out: impl Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    serde_json::to_writer(&mut out, value)?;
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, InertJson))?;
     writeln!(out)?;
     out.flush()
+}
+
+/// JSON itself escapes only the ASCII control characters. This escapes all that a terminal acts on.
+struct InertJson;
+
+impl serde_json::ser::Formatter for InertJson {
+    fn write_string_fragment<W>(&mut self, out: &mut W, mut text: &str) -> io::Result<()>
+    where
+        W: Write + ?Sized,
+    {
+        while let Some((at, active)) = text.char_indices().find(|it| is_active(it.1)) {
+            write!(out, "{}\\u{:04x}", &text[..at], u32::from(active))?;
+            text = &text[at + active.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
+    }
 }
 
 /// Writes a message to standard error, with control characters in its lines escaped.
@@ -163,6 +185,13 @@ mod tests {
         assert_eq!(escape("a\x1b[2Jb\n\u{9b}\u{202e}é"), r"a\u{1b}[2Jb\n\u{9b}\u{202e}é");
         assert_eq!(fit("日本語の名前です", 10), "日本語...");
         assert_eq!(fit("exactly 10", 10), "exactly 10");
+    }
+
+    #[test]
+    fn json_cannot_either() {
+        let mut json = Vec::new();
+        write_json(&"a\x1b\u{9b}é\u{202e}\"", &mut json).unwrap();
+        assert_eq!(String::from_utf8(json).unwrap(), concat!(r#""a\u001b\u009bé\u202e\"""#, "\n"));
     }
 
     #[test]

@@ -12,7 +12,6 @@ use crate::timing::encoder_cycles;
 use crate::{Classifier, Error};
 
 const DEFAULT_QUEUE: u32 = 64;
-const FASTEST_MHZ: f64 = 1e6;
 
 /// The modelled hardware for a given number of entries, with every figure worked out.
 ///
@@ -94,11 +93,7 @@ impl Device {
         if let Some((name, _)) = counts.iter().find(|(_, count)| *count == Some(0)) {
             return Err(Error::Setting(format!("{name} must be 1 or more")));
         }
-        if settings.clock_mhz.is_some_and(|mhz| mhz.to_f64() > FASTEST_MHZ) {
-            return Err(Error::Setting(format!(
-                "clock-mhz must be at most {FASTEST_MHZ}: it is in MHz"
-            )));
-        }
+        settings.clock_mhz.map(settings::possible_clock).transpose()?;
 
         let inputs = Encoder::inputs_for(usize::try_from(entries).unwrap_or(usize::MAX));
         let mut encoder = Encoder::builder(inputs).design(settings.design);
@@ -276,5 +271,9 @@ mod tests {
         let from_file = |text: &str| text.parse::<DeviceSettings>().unwrap_err().to_string();
         assert!(from_file("stage = 'paper'\nqueue = 0").contains("line 2"));
         assert!(from_file("clock_mhz = 5").contains("`clock-mhz`"));
+        assert!(from_file("\ncolumns = 5").contains("line 2"));
+        assert!(from_file("\nclock-mhz = '500M'").contains("line 2"));
+        let long = from_file(&format!("\n\n{} = 1", "é".repeat(10_000)));
+        assert!(long.starts_with("line 3: unknown field") && long.len() < 500, "{long}");
     }
 }

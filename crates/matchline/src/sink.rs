@@ -23,7 +23,8 @@ pub trait Sink: Send + 'static {
     /// Any error ends the run.
     fn write(&mut self, batch: &Batch) -> io::Result<()>;
 
-    /// Completes the output. It is called once, unless the run fails before its first packet.
+    /// Completes the output. It is called once, unless the run fails before any sink has taken a
+    /// batch.
     ///
     /// # Errors
     ///

@@ -38,7 +38,7 @@ pub(crate) struct DeviceArgs {
     lines: Option<LineStyle>,
 
     /// The clock [default: the encoder's period plus the mask path]
-    #[arg(long, value_name = "MHZ")]
+    #[arg(long, value_name = "MHZ", value_parser = megahertz)]
     clock_mhz: Option<Rate>,
 
     /// The cycles that one search takes [default: from the match-line model]
@@ -52,6 +52,12 @@ pub(crate) struct DeviceArgs {
     /// Stop the encoder after R addresses; 1 is a first-match TCAM
     #[arg(long, value_name = "R", value_parser = value_parser!(u32).range(1..))]
     max_matches: Option<u32>,
+}
+
+fn megahertz(text: &str) -> anyhow::Result<Rate> {
+    let (mhz, most) = (text.parse::<Rate>()?, DeviceSettings::MAX_CLOCK_MHZ);
+    anyhow::ensure!(mhz.to_f64() <= most, "it is in MHz, and must be at most {most}");
+    Ok(mhz)
 }
 
 impl DeviceArgs {

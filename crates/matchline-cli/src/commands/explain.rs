@@ -7,12 +7,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::mpsc;
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, bail};
 use matchline::encoder::{Cycles, Picoseconds};
 use matchline::{Batch, Classifier, Device, DeviceSettings, Explanation, Header, Pipeline};
+use serde::Serialize;
 
 use self::story::Story;
 use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs, open_inputs};
+use crate::exit::Usage;
 use crate::output::{Files, is_standard_stream};
 use crate::{terminal, watch};
 
@@ -37,7 +39,7 @@ pub(crate) struct Args {
 
     /// A header, such as "tcp 10.0.0.1:4000 > 10.0.0.2:22". It may go on with tcp_flags=syn,ack
     /// icmp_type=8 icmp_code=0 dscp=46 vlan=7 fragment=first
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["pps", "line_rate"])]
     header: Option<Header>,
 
     /// Print one JSON object
@@ -59,13 +61,30 @@ pub(crate) struct Args {
 }
 
 /// A packet of the input, and its latency behind the packets before it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 struct Replayed {
-    number: u64,
+    pcap_cnt: u64,
+    dropped: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
     cycles: Option<Cycles>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    latency_ns: Option<f64>,
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    explanation: &'a Explanation,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<Replayed>,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let waveform_only = args.vcd.as_deref().is_some_and(is_standard_stream);
+    if waveform_only && args.json {
+        bail!(Usage("--json and --vcd cannot both go to standard output".to_owned()));
+    }
     let settings = args.device.settings()?;
     let classifier = args.rules.compile(&args.compile)?;
     let device = Device::for_classifier(&settings, &classifier)?;
@@ -84,11 +103,11 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         explanation.drain().write_vcd_at(period, &mut out)?;
         out.flush()?;
     }
-    if args.vcd.as_deref().is_some_and(is_standard_stream) {
+    if waveform_only {
         return Ok(ExitCode::SUCCESS);
     }
     match args.json {
-        true => terminal::print_json(&explanation)?,
+        true => terminal::print_json(&Report { explanation: &explanation, replay: replayed })?,
         false => terminal::print(Story {
             explanation: &explanation,
             classifier: &classifier,
@@ -109,23 +128,32 @@ fn find(
     let (found, wanted) = mpsc::channel();
     let keep_last = move |batch: &Batch| {
         if let Some(record) = batch.records().last().filter(|record| record.number() == number) {
-            found
-                .send((record.packet().header().copied(), record.cycles()))
-                .map_err(std::io::Error::other)?;
+            let replayed = Replayed {
+                pcap_cnt: number,
+                dropped: record.dropped(),
+                cycles: record.cycles(),
+                latency_ns: record.latency_ns(),
+            };
+            let header = record.packet().header().copied();
+            found.send((header, replayed)).map_err(std::io::Error::other)?;
         }
         Ok(())
     };
     let pipeline =
         Pipeline::builder(classifier.clone()).device(settings).arrivals(args.rate.arrivals());
     let pipeline = pipeline.limit(number).sink(keep_last).build()?;
-    let read = watch::run(pipeline, open_inputs(&args.inputs)?, true)??.packets.read;
-    let (header, cycles) = wanted.try_recv().map_err(|_| {
-        anyhow!(
-            "there is no packet {number}: the input has {}",
-            terminal::counted(read, "packet", "packets")
-        )
-    })?;
+    let summary = watch::run(pipeline, open_inputs(&args.inputs)?, true)??;
+    let Ok((header, replayed)) = wanted.try_recv() else {
+        for warning in &summary.warnings {
+            terminal::notice(format_args!("warning: {warning}"));
+        }
+        let read = terminal::counted(summary.packets.read, "packet", "packets");
+        if summary.run.cancelled {
+            bail!("stopped after {read}, before packet {number}");
+        }
+        bail!("there is no packet {number}: the input has {read}");
+    };
     let header = header
         .map_err(|reason| anyhow!("packet {number} has no IP header to classify ({reason})"))?;
-    Ok((header, Replayed { number, cycles }))
+    Ok((header, replayed))
 }

@@ -17,7 +17,7 @@ use self::live::LiveArgs;
 use self::screen::Screen;
 use crate::args::{CompileArgs, DeviceArgs, PageArgs, RateArgs, RuleArgs, title};
 use crate::exit::{Usage, is_closed_pipe};
-use crate::output::{Files, is_standard_stream};
+use crate::output::{Files, Output, is_standard_stream};
 use crate::{terminal, watch};
 
 const EXAMPLES: &str = "\
@@ -181,7 +181,7 @@ impl OutputArgs {
             terminal::notice(format_args!("warning: {warning}"));
         }
         let mut out: Box<dyn Write> =
-            if self.uses_stdout() { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
+            if self.uses_stdout() { Box::new(io::stderr()) } else { Box::new(Output::stdout()) };
         if self.json {
             return terminal::write_json(summary, out);
         }

@@ -6,14 +6,17 @@ use std::num::NonZeroU32;
 use std::path::Path;
 use std::str::FromStr;
 
-use matchline_encoder::{Design, Stage};
+use matchline_encoder::{Design, Encoder, Stage};
 use matchline_tcam::line::{LineStyle, Technology};
-use serde::{Deserialize, Serialize};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{Error, Rate};
 
 /// A device file is a few lines. Anything this long is some other file.
 const LONGEST_FILE: u64 = 1 << 20;
+/// An error does not quote a line that is longer than this.
+const LONGEST_QUOTE: usize = 200;
 
 /// Choices about the modelled device. What is not chosen comes from the hardware models.
 ///
@@ -30,10 +33,12 @@ const LONGEST_FILE: u64 = 1 << 20;
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct DeviceSettings {
     pub(super) design: Design,
+    #[serde(deserialize_with = "columns")]
     pub(super) columns: Option<usize>,
     pub(super) no_lookahead: bool,
     pub(super) stage: Stage,
     pub(super) lines: LineStyle,
+    #[serde(deserialize_with = "clock")]
     pub(super) clock_mhz: Option<Rate>,
     #[serde(deserialize_with = "positive")]
     pub(super) search_cycles: Option<u32>,
@@ -44,12 +49,33 @@ pub struct DeviceSettings {
     pub(super) technology: Technology,
 }
 
-/// Refuses 0 while the parser still knows the line.
-fn positive<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<u32>, D::Error> {
+// These refuse a value while the parser still knows its line.
+
+fn columns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<usize>, D::Error> {
+    let possible = |columns| Encoder::builder(1024).columns(columns).build().map(|_| columns);
+    Option::deserialize(deserializer)?.map(possible).transpose().map_err(D::Error::custom)
+}
+
+fn clock<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rate>, D::Error> {
+    Option::deserialize(deserializer)?.map(possible_clock).transpose().map_err(D::Error::custom)
+}
+
+fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u32>, D::Error> {
     Ok(Option::<NonZeroU32>::deserialize(deserializer)?.map(NonZeroU32::get))
 }
 
+pub(super) fn possible_clock(mhz: Rate) -> Result<Rate, Error> {
+    let most = DeviceSettings::MAX_CLOCK_MHZ;
+    if mhz.to_f64() > most {
+        return Err(Error::Setting(format!("clock-mhz must be at most {most}: it is in MHz")));
+    }
+    Ok(mhz)
+}
+
 impl DeviceSettings {
+    /// The fastest [clock](Self::clock_mhz), whose period is a picosecond.
+    pub const MAX_CLOCK_MHZ: f64 = 1e6;
+
     /// The paper's encoder and stage, NOR match lines at 180 nm, and a queue of 64.
     pub fn new() -> Self {
         Self::default()
@@ -110,7 +136,7 @@ impl DeviceSettings {
         Self { technology, ..self }
     }
 
-    /// Sets the clock, up to a million MHz, in place of the encoder's.
+    /// Sets the clock, up to [`MAX_CLOCK_MHZ`](Self::MAX_CLOCK_MHZ), in place of the encoder's.
     #[must_use]
     pub fn clock_mhz(self, clock_mhz: Rate) -> Self {
         Self { clock_mhz: Some(clock_mhz), ..self }
@@ -145,7 +171,15 @@ impl FromStr for DeviceSettings {
 
     /// Reads the text of a device file.
     fn from_str(text: &str) -> Result<Self, Error> {
-        toml::from_str(text)
-            .map_err(|error| Error::Setting(error.to_string().trim_end().to_owned()))
+        toml::from_str(text).map_err(|error| {
+            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            let line = before.matches('\n').count();
+            let quoted = text.lines().nth(line).unwrap_or_default();
+            let readable = quoted.len() <= LONGEST_QUOTE && !quoted.contains('\0');
+            Error::Setting(match readable {
+                true => error.to_string().trim_end().to_owned(),
+                false => format!("line {}: {:.LONGEST_QUOTE$}", line + 1, error.message()),
+            })
+        })
     }
 }

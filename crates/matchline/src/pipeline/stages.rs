@@ -48,6 +48,7 @@ fn conduct(
         Workers { turn, rules, for_records, rule_limit, spare: Mutex::default(), monitor };
     let (monitor, span) = (&workers.monitor, Span::current());
 
+    let mut written = false;
     monitor.begin();
     let result = thread::scope(|scope| {
         let result = guarded(|| {
@@ -62,7 +63,7 @@ fn conduct(
                 spawned
                     .map_err(|error| Error::Worker(format!("cannot start a thread: {error}")))?;
             }
-            finish_in_order(&mut tickets, &workers, &mut sinks, consumer)
+            finish_in_order(&mut tickets, &workers, &mut sinks, &mut written, consumer)
         });
         // The scope waits for the workers, so wake any that is waiting for input.
         monitor.end();
@@ -73,8 +74,8 @@ fn conduct(
         result
     });
 
-    // A run that fails before its first packet must not touch its outputs.
-    if result.is_err() && monitor.packets() == 0 {
+    // A run that fails before a sink has taken its first packet must not touch its outputs.
+    if result.is_err() && !written {
         return result;
     }
     let finished = sinks.iter_mut().map(|sink| sink.finish().map_err(Error::Output));
@@ -86,6 +87,7 @@ fn finish_in_order(
     tickets: &mut mpsc::Receiver<Ticket>,
     workers: &Workers,
     sinks: &mut [Box<dyn Sink>],
+    written: &mut bool,
     consumer: Option<mpsc::Sender<Batch>>,
 ) -> Result<(), Error> {
     while let Some(mut ticket) = tickets.blocking_recv() {
@@ -95,6 +97,7 @@ fn finish_in_order(
                 .in_scope(|| workers.monitor.enter(&mut batch))?;
             for sink in &mut *sinks {
                 debug_span!("write").in_scope(|| sink.write(&batch)).map_err(Error::Output)?;
+                *written = true;
             }
             let Some(consumer) = &consumer else {
                 workers.spare.lock().unwrap_or_else(PoisonError::into_inner).push(batch);

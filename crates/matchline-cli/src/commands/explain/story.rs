@@ -23,7 +23,7 @@ pub(super) struct Story<'a> {
 
 impl Display for Story<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let number = self.replayed.map(|it| format!(" {}", it.number)).unwrap_or_default();
+        let number = self.replayed.map(|it| format!(" {}", it.pcap_cnt)).unwrap_or_default();
         writeln!(f, "Packet{number}: {}", self.explanation.header())?;
         self.key(f)?;
         self.lines(f)?;
@@ -144,7 +144,15 @@ impl Story<'_> {
                 left,
             ]);
         }
-        write!(f, "\n{table}")
+        write!(f, "\n{table}")?;
+        match self.explanation.cycles().last().filter(|last| last.address().is_some()) {
+            Some(last) => writeln!(
+                f,
+                "\n   It stops at the limit on matches, with {} left.",
+                counted(last.left().len(), "line", "lines")
+            ),
+            None => Ok(()),
+        }
     }
 
     /// The rows that have a hit, with `#` for each line that fired.
