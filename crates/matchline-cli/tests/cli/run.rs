@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use matchline::Header;
+use matchline::capture::synthesize;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -60,12 +62,92 @@ impl Run {
     }
 }
 
+/// Three overlapping rules, for the packets of [`capture`].
+const SMALL_RULES: &str = "\
+[[rule]]
+name = 'ssh'
+action = 'permit'
+dst_port = 22
+
+[[rule]]
+name = 'low, or nearly'
+dst_port = '20-23'
+
+[[rule]]
+name = 'tcp'
+action = 'deny'
+proto = 'tcp'
+dst_port = '0-24'
+";
+
+/// The bytes of a pcap file's header.
+pub(crate) const FILE_HEADER: usize = 24;
+/// The bytes of each record of a [`capture`].
+pub(crate) const RECORD: usize = 16 + 60;
+
+/// A pcap file of TCP packets, one a microsecond, that go round the ports from 21 to 25.
+pub(crate) fn capture(packets: u32) -> Vec<u8> {
+    let mut bytes = [0xa1b2_c3d4, 0x4_0002, 0, 0, 65_535, 1].map(u32::to_le_bytes).concat();
+    for at in 0..packets {
+        let header = Header::v4([10, 0, 0, 1], [10, 0, 0, 2], 6);
+        let mut frame = Vec::new();
+        synthesize(&header.with_ports(4000, 21 + (at % 5) as u16), 60, &mut frame);
+        bytes.extend([1_700_000_000, at, 60, 60].map(u32::to_le_bytes).concat());
+        bytes.extend(frame);
+    }
+    bytes
+}
+
 /// A folder for one test's files.
 pub(crate) struct Scratch(TempDir);
 
 impl Scratch {
     pub(crate) fn new() -> Self {
         Self(TempDir::new().unwrap())
+    }
+
+    /// A folder with three rules in `r.toml`, and a [`capture`] of ten packets in `in.pcap`.
+    pub(crate) fn with_inputs() -> Self {
+        let scratch = Self::new();
+        scratch.file("r.toml", SMALL_RULES);
+        scratch.file("in.pcap", capture(10));
+        scratch
+    }
+
+    /// The command, to be run in the folder. `line` is split at spaces, except in single quotes.
+    pub(crate) fn command(&self, line: &str) -> Command {
+        let words = line.split('\'').enumerate().flat_map(|(at, part)| match at % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        });
+        let mut command = command(words);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    /// Runs the [`command`](Self::command) to its end.
+    pub(crate) fn run(&self, line: &str) -> Run {
+        self.command(line).output().unwrap().into()
+    }
+
+    /// Runs a shell script in the folder. In it, `matchline` is the binary under test.
+    #[cfg(unix)]
+    pub(crate) fn shell(&self, script: &str) -> Run {
+        let script = format!("matchline() {{ \"$0\" \"$@\"; }}\n{script}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_matchline")]).current_dir(self.0.path());
+        shell.env_remove("RUST_LOG").stdin(Stdio::null()).output().unwrap().into()
+    }
+
+    /// The contents of a file in the folder.
+    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// The records in a file of JSON Lines.
+    pub(crate) fn records(&self, name: &str) -> Vec<Value> {
+        let text = String::from_utf8(self.read(name)).unwrap();
+        text.split_inclusive('\n').map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     /// The path of a file in the folder.
@@ -77,10 +159,5 @@ impl Scratch {
     pub(crate) fn file(&self, name: &str, contents: impl AsRef<[u8]>) -> String {
         fs::write(self.path(name), contents).unwrap();
         self.path(name)
-    }
-
-    /// `text` without the folder's path, which differs from run to run.
-    pub(crate) fn hide(&self, text: &str) -> String {
-        text.replace(&self.path(""), "")
     }
 }
