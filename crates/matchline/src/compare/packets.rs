@@ -12,8 +12,6 @@ use crate::Record;
 
 /// The most examples of each kind of change.
 const EXAMPLES: usize = 10;
-/// The most rules in each list of an example.
-const EXAMPLE_LENGTH: usize = 256;
 
 /// The packets that two rule sets treat differently. Rules count as the same if they are paired,
 /// whatever their numbers.
@@ -49,7 +47,7 @@ pub struct VerdictChange {
     pub packets: u64,
 }
 
-/// One packet that changed. Each list of rules has the first 256.
+/// One packet that changed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ChangedPacket {
@@ -153,7 +151,6 @@ impl Tally {
 
         let kind = if verdict_changed { 0 } else { 2 - usize::from(matches_changed) };
         let examples = &mut self.examples[kind];
-        let (lost, gained) = (lost.take(EXAMPLE_LENGTH), gained.take(EXAMPLE_LENGTH));
         let alike = |it: &ChangedPacket| {
             (first(&it.old.matches), first(&it.new.matches)) == (first(old), first(new))
                 && lost.clone().eq(it.lost.iter().copied())
@@ -162,7 +159,7 @@ impl Tally {
         if examples.len() < EXAMPLES && !examples.iter().any(alike) {
             let answer = |verdict: usize, rules: &[RuleId]| Answer {
                 verdict: self.verdicts[verdict].clone(),
-                matches: rules.iter().copied().take(EXAMPLE_LENGTH).collect(),
+                matches: rules.to_vec(),
             };
             examples.push(ChangedPacket {
                 pcap_cnt: before.number(),

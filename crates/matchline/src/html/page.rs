@@ -61,8 +61,8 @@ pub(super) enum Body {
 pub(super) struct Table {
     headings: Vec<Cell>,
     rows: Vec<Vec<Cell>>,
-    /// How many rows were left off.
-    more: usize,
+    /// How many rows there would be if none were left off.
+    total: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -147,7 +147,7 @@ impl Table {
             Some(Cell { source, ..Cell::new(class, text) })
         };
         let headings = headings.iter().enumerate().filter_map(heading).collect();
-        Self { headings, more: total.saturating_sub(rows.len()), rows }
+        Self { headings, rows, total }
     }
 
     /// A table of names and values.

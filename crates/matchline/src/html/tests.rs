@@ -56,7 +56,7 @@ fn long_names_keep_a_page_small() {
 
     let inspection = Inspector::new().inspect(&rules).unwrap();
     assert!(
-        page(|out| write_inspection(out, &title, &inspection, &rules)).contains("and 499 more")
+        page(|out| write_inspection(out, &title, &inspection, &rules)).contains("first 100 of 599")
     );
 }
 
@@ -65,7 +65,7 @@ fn a_million_unused_rules_keep_a_page_small() {
     let unused = std::iter::repeat_n(Rule::new(Condition::default()), 1_000_000);
     let summary = replay(&RuleSet::default(), 1);
     let page = page(|out| write_replay(out, "", &summary, &unused.collect()));
-    assert!(page.contains("and 999,900 more"));
+    assert!(page.contains("first 100 of 1,000,000"));
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn thousands_of_rows_keep_a_page_small() {
     sweep = others.split(' ').fold(sweep, |sweep, axis| sweep.vary(axis.parse().unwrap()));
     let mut report = sweep.find_max_rate(true).build().unwrap().run(packets(50)).unwrap();
     report.rows = report.rows.iter().cycle().take(MAX_COMBINATIONS).cloned().collect();
-    assert!(page(|out| write_sweep(out, "", &report)).contains("and 3,696 more"));
+    assert!(page(|out| write_sweep(out, "", &report)).contains("first 400 of 4,096"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A comparison on one screen.
 
+use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 
 use matchline::compare::{ChangedPacket, Comparison, RuleChange};
@@ -63,7 +64,9 @@ impl Screen<'_> {
         let mut table = Table::new("<>>>><").indented(2);
         table.row(["", "old", "new", "packets gained", "lost", "name"]);
         for (kind, rules) in kinds {
-            rules.iter().take(MOST_SHOWN).for_each(|rule| table.row(rule_row(kind, rule)));
+            let mut busiest: Vec<_> = rules.iter().collect();
+            busiest.sort_by_key(|rule| Reverse(rule.gained + rule.lost));
+            busiest.iter().take(MOST_SHOWN).for_each(|rule| table.row(rule_row(kind, rule)));
             if let Some(more @ 1..) = rules.len().checked_sub(MOST_SHOWN) {
                 table.row([kind, "", "", "", "", &format!("and {} more", count(more))]);
             }
