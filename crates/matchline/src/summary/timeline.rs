@@ -111,8 +111,9 @@ impl TimelineRecorder {
     }
 
     pub(crate) fn timeline(&self, cycle_ns: f64) -> Timeline {
-        let current = Some(self.current).filter(|current| current.packets > 0);
-        let periods = self.past.iter().copied().chain(current).collect();
+        let mut periods = [&self.past[..], &[self.current]].concat();
+        // Time passes for skipped packets too, but they never reach the device.
+        while periods.pop_if(|last| last.packets == 0).is_some() {}
         Timeline { period_ns: cycle_ns * (1_u128 << self.shift) as f64, periods }
     }
 }

@@ -52,6 +52,13 @@ fn times(scenario: &Scenario) -> Vec<Option<Fraction>> {
     times.collect()
 }
 
+/// The cycle at which each packet arrives, if anything says when.
+pub(crate) fn arrivals(scenario: &Scenario, device: &Device) -> Vec<Option<u128>> {
+    let period = scenario.period(device);
+    let cycle = |t: Fraction| (t.0 * period.1).div_ceil(t.1 * period.0);
+    times(scenario).into_iter().map(|t| t.map(cycle)).collect()
+}
+
 /// What becomes of one classified packet in the device.
 #[derive(Debug)]
 pub(crate) struct Passage {
@@ -68,19 +75,17 @@ pub(crate) fn passages(
     device: &Device,
     hits: impl IntoIterator<Item = Option<usize>>,
 ) -> Vec<Option<Passage>> {
-    let period = scenario.period(device);
     let search = u128::from(device.search_cycles().value().get());
     let extra = u128::from(device.stage().extra_cycles().get());
     let limit = device.max_matches().map_or(u128::MAX, u128::from);
     let (mut loaded, mut free, mut accepted) = (0, 0, Vec::new());
 
-    let passages = times(scenario).into_iter().zip(hits).map(|(t, hits)| {
+    let passages = arrivals(scenario, device).into_iter().zip(hits).map(|(arrival, hits)| {
         let encoding = (hits? as u128 + 1).min(limit);
-        let Some(t) = t else {
+        let Some(arrival) = arrival else {
             let cycles = Some((search + encoding + extra) as u64);
             return Some(Passage { arrival: None, cycles, depth: 1 });
         };
-        let arrival = (t.0 * period.1).div_ceil(t.1 * period.0);
         let inside = accepted.iter().filter(|&&done| done > arrival).count() as u64;
         if inside >= device.queue().into() {
             return Some(Passage { arrival: Some(arrival), cycles: None, depth: inside });

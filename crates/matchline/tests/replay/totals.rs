@@ -7,8 +7,8 @@ use matchline::summary::{Distribution, Example, Timeline};
 use matchline::{Classifier, Device, Header, Input, Packet, Record, Summary};
 use proptest::prelude::*;
 
-use crate::model::{Passage, nanoseconds, passages};
-use crate::scenario::{Pace, scenario};
+use crate::model::{Passage, arrivals, nanoseconds, passages};
+use crate::scenario::{Pace, Scenario, scenario};
 use crate::{assert_close, seeded, summarize};
 
 fn tally<K: Ord>(keys: impl IntoIterator<Item = K>) -> BTreeMap<K, u64> {
@@ -42,10 +42,11 @@ fn assert_example(got: &Example, record: Record<'_>) {
     assert_eq!(got.match_count as usize, got.matches.len());
 }
 
-fn assert_timeline(got: &Timeline, passages: &[Passage], device: &Device) {
+fn assert_timeline(got: &Timeline, passages: &[Passage], scenario: &Scenario, device: &Device) {
     let timed = || passages.iter().filter_map(|it| Some((it.arrival?, it)));
     let Some((last, _)) = timed().next_back() else { return assert!(got.periods.is_empty()) };
-    let cycles = (last / 128 + 1).next_power_of_two();
+    let end = arrivals(scenario, device).into_iter().flatten().max().unwrap();
+    let cycles = (end / 128 + 1).next_power_of_two();
     assert_close(got.period_ns, cycles as f64 * device.period_ns().value());
     let mut periods = vec![(0, 0, 0); (last / cycles) as usize + 1];
     for (arrival, passage) in timed() {
@@ -117,7 +118,7 @@ proptest! {
         let passages: Vec<_> = passages(&scenario, &device, hits).into_iter().flatten().collect();
         let summary = &replay.summary;
         assert_eq!(summary.max_queue_depth, passages.iter().map(|it| it.depth).max().unwrap_or(0));
-        assert_timeline(&summary.timeline, &passages, &device);
+        assert_timeline(&summary.timeline, &passages, &scenario, &device);
 
         let served = replay.records().filter(|record| record.cycles().is_some());
         let headers = served.map(|record| record.packet().header().unwrap());
