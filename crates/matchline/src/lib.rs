@@ -88,3 +88,8 @@ pub use self::sink::Sink;
 #[doc(inline)]
 pub use self::summary::Summary;
 pub use self::to_header::ToHeader;
+
+/// Tests the code in the manual. The file is a link, which packaging replaces with a copy.
+#[cfg(all(doctest, feature = "metrics"))]
+#[doc = include_str!("../embedding.md")]
+struct Manual;
