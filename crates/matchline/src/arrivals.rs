@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::rate::Ratio;
 use crate::{Device, Error, Rate};
 
-const NANOS: i128 = 1_000_000_000;
+/// A longer gap, in cycles, is cut to this.
+const LONGEST_WAIT: u64 = 1 << 63;
+const NANOS: i64 = 1_000_000_000;
 /// The nanoseconds in the years 0000 to 9999, rounded up: no gap between timestamps is longer.
 const LONGEST_GAP: u128 = 316 * 10_u128.pow(18);
 
@@ -29,6 +31,24 @@ pub enum Arrivals {
 #[inline]
 pub(crate) fn wire_bits(length: u32) -> u64 {
     ((u64::from(length) + 4).max(64) + 20) * 8
+}
+
+/// The cycles between two arrivals, if that is known, in one word.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gap(u64);
+
+impl Gap {
+    const UNKNOWN: Self = Self(u64::MAX);
+
+    #[inline(always)]
+    fn new(cycles: Option<u64>) -> Self {
+        cycles.map_or(Self::UNKNOWN, Self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> Option<u64> {
+        (self.0 != Self::UNKNOWN.0).then_some(self.0)
+    }
 }
 
 /// Turns packets into the cycles between their arrivals, each of which is at `ceil(t / T)` exactly.
@@ -62,7 +82,7 @@ impl ArrivalClock {
             Error::Setting("the clock and the rate have too many digits between them".to_owned())
         })?;
         let narrow_units =
-            u128::from(u64::MAX).saturating_sub(per_unit.denominator) / per_unit.numerator;
+            u128::from(LONGEST_WAIT).saturating_sub(per_unit.denominator) / per_unit.numerator;
         Ok(Self {
             arrivals,
             per_unit,
@@ -74,43 +94,75 @@ impl ArrivalClock {
         })
     }
 
-    /// The cycles since the last arrival, or `None` if nothing says when `packet` comes.
-    ///
-    /// A gap of more than 2^64 cycles is cut to that, since any device is long idle by then.
-    #[inline(always)]
-    pub(crate) fn next(&mut self, packet: &Packet) -> Option<u64> {
-        let gap = packet.timestamp().map(|time| self.gap_to(time));
-        let units = match self.arrivals {
-            Arrivals::Timestamps => gap?,
-            Arrivals::Pps(_) => std::mem::replace(&mut self.slot, 1).into(),
-            Arrivals::LineRate(_) => {
-                std::mem::replace(&mut self.slot, wire_bits(packet.length())).into()
+    /// Replaces `gaps` with [the gap](Self::next) before each of `packets`.
+    #[inline(never)]
+    pub(crate) fn gaps(&mut self, packets: &[Packet], gaps: &mut Vec<Gap>) {
+        gaps.resize(packets.len(), Gap::UNKNOWN);
+        // A local copy can be kept in registers, and naming the usual case compiles a loop for it.
+        let mut clock = *self;
+        let pairs = gaps.iter_mut().zip(packets);
+        if clock.arrivals == Arrivals::Timestamps {
+            for (gap, packet) in pairs {
+                *gap = Gap::new(packet.timestamp().map(|time| clock.cycles_to(time)));
             }
-        };
-        let Ratio { numerator, denominator } = self.per_unit;
-        if units < self.narrow_units.into() {
-            let scaled = units as u64 * numerator as u64 + self.remainder as u64;
-            self.remainder = (scaled % denominator as u64).into();
-            return Some(scaled / denominator as u64);
+        } else {
+            pairs.for_each(|(gap, packet)| *gap = Gap::new(clock.next(packet)));
         }
-        std::hint::cold_path();
-        let scaled = units * numerator + self.remainder;
-        self.remainder = scaled % denominator;
-        Some((scaled / denominator).try_into().unwrap_or(u64::MAX))
+        *self = clock;
     }
 
-    /// The nanoseconds from the previous timestamp to `time`; 0 if that is a step back.
+    /// The cycles since the last arrival, or `None` if nothing says when `packet` comes.
+    ///
+    /// A gap of more than 2^63 cycles is cut to that, since any device is long idle by then.
     #[inline(always)]
-    fn gap_to(&mut self, time: Timestamp) -> u128 {
-        let previous = self.previous.replace(time).unwrap_or(time);
-        let nanos = i64::from(time.nanos()) - i64::from(previous.nanos());
-        let gap = i128::from(time.seconds() - previous.seconds()) * NANOS + i128::from(nanos);
-        if gap < 0 {
-            std::hint::cold_path();
-            self.steps_back += 1;
-            return 0;
+    pub(crate) fn next(&mut self, packet: &Packet) -> Option<u64> {
+        let slot = match self.arrivals {
+            Arrivals::Timestamps => return Some(self.cycles_to(packet.timestamp()?)),
+            Arrivals::Pps(_) => 1,
+            Arrivals::LineRate(_) => wire_bits(packet.length()),
+        };
+        if let Some(time) = packet.timestamp() {
+            self.steps_back += u64::from(self.previous.replace(time) > Some(time));
         }
-        gap as u128
+        let units = std::mem::replace(&mut self.slot, slot);
+        Some(self.cycles_in(units))
+    }
+
+    /// The cycles from the previous timestamp to `time`; 0 if that is a step back.
+    #[inline(always)]
+    fn cycles_to(&mut self, time: Timestamp) -> u64 {
+        let previous = self.previous.replace(time).unwrap_or(time);
+        let seconds = time.seconds() - previous.seconds();
+        let nanos = i64::from(time.nanos()) - i64::from(previous.nanos());
+        if let Ok(seconds) = u32::try_from(seconds)
+            && let Ok(gap) = u64::try_from(i64::from(seconds) * NANOS + nanos)
+        {
+            return self.cycles_in(gap);
+        }
+        std::hint::cold_path();
+        let gap = i128::from(seconds) * i128::from(NANOS) + i128::from(nanos);
+        self.steps_back += u64::from(gap < 0);
+        self.cycles_in_many(gap.max(0) as u128)
+    }
+
+    #[inline(always)]
+    fn cycles_in(&mut self, units: u64) -> u64 {
+        if units >= self.narrow_units {
+            std::hint::cold_path();
+            return self.cycles_in_many(units.into());
+        }
+        let (numerator, denominator) =
+            (self.per_unit.numerator as u64, self.per_unit.denominator as u64);
+        let scaled = units * numerator + self.remainder as u64;
+        self.remainder = (scaled % denominator).into();
+        scaled / denominator
+    }
+
+    #[inline(always)]
+    fn cycles_in_many(&mut self, units: u128) -> u64 {
+        let scaled = units * self.per_unit.numerator + self.remainder;
+        self.remainder = scaled % self.per_unit.denominator;
+        (scaled / self.per_unit.denominator).min(LONGEST_WAIT.into()) as u64
     }
 }
 

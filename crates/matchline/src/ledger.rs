@@ -145,6 +145,7 @@ impl Version {
         let classified = hits_per_packet.count();
         let unmatched =
             hits_per_packet.histogram.first().filter(|it| it.0 == 0.0).map_or(0, |it| it.1);
+        let (rule_hits, verdicts) = matching.results(unmatched);
         let latency_ns = latency.latency_ns();
         let timeline = latency.timeline();
         let deepest_queue = timeline.periods.iter().map(|period| period.queue).max();
@@ -160,7 +161,7 @@ impl Version {
                 skipped_by_reason: matching.skipped.clone(),
                 steps_back: latency.steps_back(),
             },
-            verdicts: matching.verdicts(unmatched),
+            verdicts,
             matches_per_packet: matching.matches.distribution(|matches| matches as f64),
             hits_per_packet,
             energy_per_packet_pj: latency.energy_per_packet_pj(latency_ns.count()),
@@ -168,7 +169,7 @@ impl Version {
             latency_ns,
             arrivals,
             device: self.device.report(),
-            rule_hits: matching.rule_hits(),
+            rule_hits,
             first_packets: self.first_packets.clone(),
             deepest_packet: self.deepest_packet.clone(),
             timeline,

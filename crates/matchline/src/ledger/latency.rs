@@ -5,7 +5,7 @@ use std::sync::Arc;
 use matchline_encoder::{Cycles, Figure};
 use matchline_tcam::FirstSegment;
 
-use crate::arrivals::ArrivalClock;
+use crate::arrivals::{ArrivalClock, Gap};
 use crate::summary::{Distribution, Histogram, Timeline, TimelineRecorder};
 use crate::timing::Timer;
 use crate::{Arrivals, Batch, Classifier, Device, Error};
@@ -14,6 +14,7 @@ use crate::{Arrivals, Batch, Classifier, Device, Error};
 pub(super) struct LatencyTally {
     device: Arc<Device>,
     clock: ArrivalClock,
+    gaps: Vec<Gap>,
     timer: Timer,
     cycles: Histogram,
     timeline: TimelineRecorder,
@@ -34,6 +35,7 @@ impl LatencyTally {
         let segment_bits = device.array().segment_bits();
         Ok(Self {
             clock: ArrivalClock::new(arrivals, &device)?,
+            gaps: Vec::new(),
             timer: Timer::new(&device),
             device,
             cycles: Histogram::default(),
@@ -46,40 +48,42 @@ impl LatencyTally {
 
     /// Fills in the latency of each packet of `batch`.
     pub(super) fn time(&mut self, batch: &mut Batch) {
+        self.clock.gaps(&batch.packets, &mut self.gaps);
         batch.cycles.clear();
         batch.cycles.resize(batch.packets.len(), Cycles::default());
-        // Working on local copies lets the compiler keep the state in registers.
-        let (mut clock, mut timer) = (self.clock, std::mem::take(&mut self.timer));
-        let (mut timeline, mut hits) = (std::mem::take(&mut self.timeline), 0);
-        let packets = batch.packets.iter().zip(batch.results.hits.counts());
-        for ((packet, fired), out) in packets.zip(&mut batch.cycles) {
-            let gap = clock.next(packet);
-            timer.wait(gap.unwrap_or(0));
-            timeline.wait(gap.unwrap_or(0));
-            if packet.header().is_err() {
-                continue;
-            }
-            let cycles = if gap.is_some() {
-                let cycles = timer.serve(fired);
-                timeline.record(cycles.is_none(), timer.depth());
-                cycles
-            } else {
-                Some(self.device.idle_latency(fired))
-            };
-            if let Some(cycles) = cycles {
-                *out = cycles;
-                self.cycles.record(cycles.get());
-                hits += fired as u64;
-            }
-        }
-        (self.clock, self.timer, self.timeline) = (clock, timer, timeline);
-        self.hits += hits;
-
+        self.serve(batch);
         if let Some(segment) = &self.first_segment {
             let served = batch.records().filter(|record| record.cycles().is_some());
             let headers = served.filter_map(|record| record.packet().header().ok());
             self.survivors +=
                 headers.map(|header| u64::from(segment.survivors(header))).sum::<u64>();
+        }
+    }
+
+    #[inline(never)]
+    fn serve(&mut self, batch: &mut Batch) {
+        let Self { timer, timeline, .. } = self;
+        let packets = self.gaps.iter().zip(batch.results.hits.counts()).zip(&batch.packets);
+        for (((&gap, fired), packet), out) in packets.zip(&mut batch.cycles) {
+            // Only a packet with no hits can have been skipped, so most need not be looked at.
+            let skipped = fired == 0 && packet.header().is_err();
+            let cycles = if let Some(gap) = gap.get() {
+                timer.wait(gap);
+                timeline.wait(gap);
+                if skipped {
+                    continue;
+                }
+                let cycles = timer.serve(fired);
+                timeline.record(cycles.is_none(), timer.depth());
+                cycles
+            } else {
+                (!skipped).then(|| self.device.idle_latency(fired))
+            };
+            if let Some(cycles) = cycles {
+                *out = cycles;
+                self.cycles.record(cycles.get());
+                self.hits += fired as u64;
+            }
         }
     }
 

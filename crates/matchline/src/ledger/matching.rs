@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use matchline_capture::Skip;
-use matchline_rules::{Rule, RuleId};
+use matchline_rules::Rule;
 use matchline_tcam::Hits;
 
 use crate::summary::{Histogram, Row, RuleHits};
@@ -16,10 +16,12 @@ pub(super) struct MatchTally {
     /// Whether a limit on matches makes rules that share entries match different packets.
     limited: bool,
     may_fire_twice: bool,
-    /// By rule. Unless `limited`, the owner of shared entries counts packets for all its sharers.
-    counters: Vec<Counter>,
+    /// By address, the low bytes of the counts. They are small so that they stay in the cache.
+    entries: Vec<EntryCounter>,
+    /// By rule, the rest. Unless `limited`, an owner counts packets for all of its sharers.
+    rules: Vec<Counts>,
     /// By rule, the counts from earlier versions of the rules; empty if there were none.
-    carried: Vec<(u64, u64)>,
+    carried: Vec<Counts>,
     pub(super) matches: Histogram,
     pub(super) hits: Histogram,
     pub(super) skipped: BTreeMap<Skip, u64>,
@@ -31,21 +33,43 @@ pub(super) struct MatchTally {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Counter {
+struct EntryCounter {
+    packets: u8,
+    first: u8,
+    /// The rules that the entry stands for; the highest value means that many or more.
+    sharers: u16,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Counts {
     packets: u64,
     first: u64,
-    sharers: u32,
+}
+
+/// Adds to the low byte of a count, and calls `carry` with what the rest must gain.
+#[inline(always)]
+fn add(low: &mut u8, amount: bool, carry: impl FnOnce(u64)) {
+    let (sum, carried) = low.overflowing_add(amount.into());
+    *low = sum;
+    if carried {
+        std::hint::cold_path();
+        carry(1 << u8::BITS);
+    }
 }
 
 impl MatchTally {
     pub(super) fn new(classifier: Classifier, match_limit: usize) -> Self {
-        let sharers =
-            classifier.rules().iter().map(|(id, _)| classifier.tcam().sharers(id).len() as u32);
+        let tcam = classifier.tcam();
+        let sharers = tcam.owners().iter().map(|&owner| tcam.sharers(owner).len());
+        let sharers = sharers.map(|sharers| sharers.try_into().unwrap_or(u16::MAX));
         Self {
-            counters: sharers.map(|sharers| Counter { packets: 0, first: 0, sharers }).collect(),
-            may_fire_twice: classifier.tcam().may_fire_twice(),
-            classifier,
             limited: match_limit != usize::MAX,
+            may_fire_twice: tcam.may_fire_twice(),
+            entries: sharers
+                .map(|sharers| EntryCounter { packets: 0, first: 0, sharers })
+                .collect(),
+            rules: vec![Counts::default(); classifier.rules().len()],
+            classifier,
             carried: Vec::new(),
             matches: Histogram::default(),
             hits: Histogram::default(),
@@ -56,6 +80,7 @@ impl MatchTally {
     }
 
     /// Counts the packets of `batch`. Returns the one that fired more lines than any before it.
+    #[inline(never)]
     pub(super) fn count(&mut self, batch: &Batch) -> Option<usize> {
         let hits = &batch.results.hits;
         match (self.limited, self.may_fire_twice) {
@@ -63,19 +88,23 @@ impl MatchTally {
             (false, true) => self.count_entries::<true>(hits),
             (false, false) => self.count_entries::<false>(hits),
         }
-        let (owners, addresses) = (self.classifier.tcam().owners(), hits.addresses());
-        let (counters, running) = (&mut self.counters[..], &self.running[..]);
-        let (mut deepest, mut deeper, mut start) = (None, self.deeper, 0);
+        let (addresses, entries, running) =
+            (hits.addresses(), &mut self.entries[..], &self.running[..]);
+        let (mut deepest, mut deeper, mut start, mut before) = (None, self.deeper, 0, 0);
         for (index, fired) in hits.counts().enumerate() {
             if fired > 0 {
-                counters[owners[addresses[start].index()].index()].first += 1;
+                let top = addresses[start];
+                let carry =
+                    |more| self.rules[self.classifier.tcam().owner(top).index()].first += more;
+                add(&mut entries[top.index()].first, true, carry);
             } else if let Err(reason) = batch.packets[index].header() {
                 *self.skipped.entry(reason).or_default() += 1;
                 continue;
             }
-            self.matches.record(running[start + fired].wrapping_sub(running[start]).into());
-            self.hits.record(fired as u64);
             start += fired;
+            self.matches.record(running[start].wrapping_sub(before).into());
+            self.hits.record(fired as u64);
+            before = running[start];
             if fired >= deeper {
                 std::hint::cold_path();
                 (deeper, deepest) = (fired + 1, Some(index));
@@ -85,10 +114,11 @@ impl MatchTally {
         deepest
     }
 
-    /// Counts each fired entry for its owner. One loop over the whole batch avoids a mispredicted
-    /// branch at the end of each packet.
+    /// Counts each fired entry. One loop over the whole batch avoids a mispredicted branch at the
+    /// end of each packet.
+    #[inline(never)]
     fn count_entries<const TWICE: bool>(&mut self, hits: &Hits) {
-        let (owners, addresses) = (self.classifier.tcam().owners(), hits.addresses());
+        let (tcam, addresses) = (self.classifier.tcam(), hits.addresses());
         self.running.resize(self.running.len().max(addresses.len() + 1), 0);
         let running = &mut self.running[1..];
         if TWICE {
@@ -99,14 +129,19 @@ impl MatchTally {
                 start + fired
             });
         }
-        let (counters, mut previous, mut total) = (&mut self.counters[..], None, 0_u32);
+        let (entries, owners, mut previous, mut total) =
+            (&mut self.entries[..], tcam.owners(), None, 0_u32);
         for (address, running) in addresses.iter().zip(running) {
-            let owner = owners[address.index()];
+            let (entry, owner) = (&mut entries[address.index()], || owners[address.index()]);
             // The entries of one rule are neighbours, so a rule that fires twice does so in a row.
-            let new = !TWICE | (*running == 1) | (previous.replace(owner) != Some(owner));
-            let counter = &mut counters[owner.index()];
-            counter.packets += u64::from(new);
-            total = total.wrapping_add(u32::from(new) * counter.sharers);
+            let new = !TWICE || (*running == 1) | (previous.replace(owner()) != Some(owner()));
+            add(&mut entry.packets, new, |more| self.rules[owner().index()].packets += more);
+            let mut sharers = u32::from(entry.sharers);
+            if entry.sharers == u16::MAX {
+                std::hint::cold_path();
+                sharers = tcam.sharers(owner()).len() as u32;
+            }
+            total = total.wrapping_add(u32::from(new) * sharers);
             *running = total;
         }
     }
@@ -116,42 +151,51 @@ impl MatchTally {
         let mut total = 0_u32;
         for (index, fired) in batch.results.hits.counts().enumerate() {
             let rules = batch.results.rules_of(index);
-            rules.iter().for_each(|rule| self.counters[rule.index()].packets += 1);
+            rules.iter().for_each(|rule| self.rules[rule.index()].packets += 1);
             total = total.wrapping_add(rules.len() as u32);
             self.running.extend(std::iter::repeat_n(total, fired));
         }
     }
 
-    /// The packets and first matches of every rule.
-    fn totals(&self) -> Vec<(u64, u64)> {
-        let mut totals = self.carried.clone();
-        totals.resize(self.counters.len(), (0, 0));
-        for ((id, _), counter) in self.classifier.rules().iter().zip(&self.counters) {
-            let rules = if self.limited { &[id] } else { self.classifier.tcam().sharers(id) };
-            rules.iter().for_each(|rule| totals[rule.index()].0 += counter.packets);
-            totals[id.index()].1 += counter.first;
+    /// The counts of every rule under this version of the rules.
+    fn counts(&self) -> Vec<Counts> {
+        let (tcam, mut counts) = (self.classifier.tcam(), self.rules.clone());
+        for (entry, owner) in self.entries.iter().zip(tcam.owners()) {
+            counts[owner.index()].packets += u64::from(entry.packets);
+            counts[owner.index()].first += u64::from(entry.first);
         }
-        totals
+        for (owner, _) in tcam.rules().iter().filter(|_| !self.limited) {
+            let packets = counts[owner.index()].packets;
+            tcam.sharers(owner).iter().for_each(|rule| counts[rule.index()].packets = packets);
+        }
+        counts
     }
 
-    pub(super) fn rule_hits(&self) -> RuleHits {
-        let rows = self.classifier.rules().iter().zip(self.totals());
-        let rows = rows.map(|((rule, _), (packets, first))| Row { rule, packets, first });
-        let rules = self.classifier.tcam().rules().clone();
-        RuleHits::new(rules, rows.filter(|row| row.packets > 0).collect())
+    /// Adds the counts from earlier versions.
+    fn with_carried(&self, mut counts: Vec<Counts>) -> Vec<Counts> {
+        for (counts, earlier) in counts.iter_mut().zip(&self.carried) {
+            *counts = Counts {
+                packets: counts.packets + earlier.packets,
+                first: counts.first + earlier.first,
+            };
+        }
+        counts
     }
 
-    pub(super) fn verdicts(&self, unmatched: u64) -> BTreeMap<String, u64> {
-        let rules = self.classifier.rules();
-        let firsts =
-            rules.iter().zip(&self.counters).map(|((id, _), counter)| (Some(id), counter.first));
+    /// How often each rule matched, and how many packets got each verdict.
+    pub(super) fn results(&self, unmatched: u64) -> (RuleHits, BTreeMap<String, u64>) {
+        let (rules, counts) = (self.classifier.tcam().rules(), self.counts());
+        let firsts = rules.iter().zip(&counts).map(|((id, _), counts)| (Some(id), counts.first));
         let mut verdicts = BTreeMap::<&str, u64>::new();
-        for (first, packets) in firsts.chain([(None::<RuleId>, unmatched)]).filter(|it| it.1 > 0) {
+        for (first, packets) in firsts.chain([(None, unmatched)]).filter(|it| it.1 > 0) {
             if let Some(verdict) = rules.verdict(first) {
                 *verdicts.entry(verdict).or_default() += packets;
             }
         }
-        verdicts.into_iter().map(|(verdict, packets)| (verdict.to_owned(), packets)).collect()
+        let rows = rules.iter().zip(self.with_carried(counts));
+        let rows = rows.map(|((rule, _), Counts { packets, first })| Row { rule, packets, first });
+        let rule_hits = RuleHits::new(rules.clone(), rows.filter(|row| row.packets > 0).collect());
+        (rule_hits, verdicts.into_iter().map(|(verdict, n)| (verdict.to_owned(), n)).collect())
     }
 
     /// Takes over the counts of the rules that are unchanged, wherever they have moved.
@@ -159,8 +203,10 @@ impl MatchTally {
         fn identity(rule: &Rule) -> impl Eq + std::hash::Hash {
             (rule.condition(), rule.name(), rule.action(), rule.sid())
         }
-        let mut counts = HashMap::<_, Vec<(u64, u64)>>::default();
-        for ((_, rule), total) in earlier.classifier.rules().iter().zip(earlier.totals()).rev() {
+        let mut counts = HashMap::<_, Vec<Counts>>::default();
+        for ((_, rule), total) in
+            earlier.classifier.rules().iter().zip(earlier.with_carried(earlier.counts())).rev()
+        {
             counts.entry(identity(rule)).or_default().push(total);
         }
         let carried = |rule| counts.get_mut(&identity(rule)).and_then(Vec::pop).unwrap_or_default();
