@@ -1,9 +1,194 @@
-//! The `bench` command.
+//! `cargo xtask bench`: replays against DPDK's ACL library, with the answers checked.
 
-/// bench
+mod dpdk;
+mod replay;
+mod stages;
+mod workload;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use matchline::generate::Kind;
+use matchline::tcam::Isa;
+
+use self::dpdk::Peer;
+use self::replay::Replay;
+use self::workload::Workload;
+use crate::plot::{Axis, Chart};
+
+const GROWTH: [u32; 4] = [1_000, 10_000, 100_000, 1_000_000];
+
+/// Race replays against DPDK's ACL library, and print the table of docs/performance.md
+///
+/// Needs Linux, taskset, GNU time, a C compiler, pkg-config and Debian's libdpdk-dev.
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Rule files or folders. Those that DPDK cannot hold are measured against the first
+    /// [default: generated sets of 1,000 to 100,000 rules]
+    rules: Vec<PathBuf>,
 
-pub(crate) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+    /// Variables for Snort rules
+    #[arg(long, value_name = "FILE")]
+    vars: Option<PathBuf>,
+
+    /// The packets in each capture
+    #[arg(long, default_value_t = 4_000_000)]
+    packets: u64,
+
+    /// How many times to run each thing, in turn with the others. The best time counts
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    rounds: u32,
+
+    /// Instead, plot speed from 1,000 to a million generated rules in docs/img/growth.svg
+    #[arg(long, conflicts_with = "rules")]
+    growth: bool,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let binary = replay::build()?;
+    if args.growth {
+        return growth(&args, &binary, scratch.path());
+    }
+    let peer = dpdk::build(scratch.path())?;
+    let mut paths = args.rules.clone();
+    if paths.is_empty() {
+        for (&count, &kind) in GROWTH[..3].iter().flat_map(|n| Kind::ALL.iter().map(move |kind| (n, kind))) {
+            paths.push(workload::generate(kind, count, scratch.path())?);
+        }
+    }
+
+    let load = |path: &Path, name| Workload::new(path, args.vars.as_deref(), args.packets, &scratch.path().join(name));
+    let first = load(&paths[0], "first")?;
+    let bench = Bench { args: &args, binary: &binary, peer: &peer, first: &first };
+    println!(
+        "| Rules | Hits | Mpps | Against | Ratio | 2 cores | AVX-512, AVX2 | Read, decode, search, rest (ns) \
+         | Bare read | Start (s) | DPDK build | MB |"
+    );
+    println!("|---|--:|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+    let mut ratios = Vec::from_iter(bench.row(&first)?);
+    for path in &paths[1..] {
+        ratios.extend(bench.row(&load(path, "other")?)?);
+    }
+    bench.variants()?;
+    if !ratios.is_empty() {
+        let mean = |pick: fn(&(f64, f64)) -> f64| {
+            (ratios.iter().map(|it| pick(it).ln()).sum::<f64>() / ratios.len() as f64).exp()
+        };
+        let worst = ratios.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
+        let (one, two) = (mean(|it| it.0), mean(|it| it.1));
+        println!("\nOne core: {one:.2}x DPDK (geometric mean), worst {worst:.2}x. Two cores: {two:.2}x one.");
+    }
+    Ok(())
+}
+
+/// Something to time. It returns its seconds.
+type Timed<'a> = Box<dyn FnMut() -> anyhow::Result<f64> + 'a>;
+
+/// The best time of each of `things`. They take turns, so that a busy host slows them alike.
+fn best_of<const N: usize>(rounds: u32, mut things: [Timed<'_>; N]) -> anyhow::Result<[f64; N]> {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..rounds {
+        for (best, thing) in best.iter_mut().zip(&mut things) {
+            *best = best.min(thing()?);
+        }
+    }
+    Ok(best)
+}
+
+struct Bench<'a> {
+    args: &'a Args,
+    binary: &'a Path,
+    peer: &'a Path,
+    first: &'a Workload,
+}
+
+impl Bench<'_> {
+    fn replay<'a>(&'a self, workload: &'a Workload) -> Replay<'a> {
+        Replay::new(self.binary, workload)
+    }
+
+    /// Prints a rule set's row. If DPDK can hold it, returns the ratio to DPDK and the gain from a
+    /// second core.
+    fn row(&self, workload: &Workload) -> anyhow::Result<Option<(f64, f64)>> {
+        let (rounds, mpps) = (self.args.rounds, |seconds: f64| self.args.packets as f64 / seconds / 1e6);
+        let ours = self.replay(workload);
+        let (firsts, hits) = workload.first_matches()?;
+        ours.check(&firsts)?;
+        let mut peer = Peer::start(self.peer, workload, &firsts).context("DPDK")?;
+        let build = peer.as_ref().map(Peer::build_seconds);
+        let against: Timed<'_> = match &mut peer {
+            Some(peer) => Box::new(|| peer.replay()),
+            None => self.replay(self.first).timed(rounds)?,
+        };
+        let forced = |isa: Isa| match isa.is_supported() {
+            true => ours.clone().with("--isa", &isa.to_string()).timed(1),
+            false => Ok(Box::new(|| Ok(f64::NAN)) as Timed<'_>),
+        };
+        let [theirs, one, two, avx512, avx2, portable] = best_of(rounds, [
+            against,
+            ours.clone().timed(rounds)?,
+            ours.clone().cores(2).timed(rounds)?,
+            forced(Isa::Avx512)?,
+            forced(Isa::Avx2)?,
+            forced(Isa::Portable)?,
+        ])?;
+        let stages = stages::measure(workload, rounds)?;
+        let start = ours.start_seconds(rounds)?;
+
+        let nanoseconds = |seconds: f64| format!("{:.0}", 1000.0 / mpps(seconds));
+        let gain = |seconds: f64| if seconds.is_finite() { format!("{:.1}x", portable / seconds) } else { "-".into() };
+        let rest = (one - stages.read - stages.decode - stages.search).max(0.0);
+        let cells = [
+            workload.name.clone(),
+            format!("{hits:.1}"),
+            format!("{:.1}", mpps(one)),
+            format!("{} at {:.1}", if build.is_some() { "DPDK" } else { &self.first.name }, mpps(theirs)),
+            format!("{:.2}x", theirs / one),
+            format!("{:.2}x", one / two),
+            format!("{}, {}", gain(avx512), gain(avx2)),
+            [stages.read, stages.decode, stages.search, rest].map(nanoseconds).join(", "),
+            format!("{:.0}x", one / stages.bare_read),
+            format!("{start:.2}"),
+            build.map_or("-".into(), |build| format!("{:.0}x", build / start)),
+            ours.peak_megabytes()?.to_string(),
+        ];
+        println!("| {} |", cells.join(" | "));
+        Ok(build.map(|_| (theirs / one, one / two)))
+    }
+
+    /// Prints the rows for the first set with records, and from pcapng.
+    fn variants(&self) -> anyhow::Result<()> {
+        let (rounds, plain, name) = (self.args.rounds, self.replay(self.first), &self.first.name);
+        let pcapng = self.first.as_pcapng()?;
+        let variants = [("records", plain.clone().with("--records", "/dev/null")), ("pcapng", plain.clone().input(&pcapng))];
+        for (variant, replay) in variants {
+            let [without, with] = best_of(rounds, [plain.clone().timed(rounds)?, replay.timed(rounds)?])?;
+            let mpps = |seconds: f64| self.args.packets as f64 / seconds / 1e6;
+            let (ours, theirs) = (mpps(with), mpps(without));
+            println!("| {name}, {variant} | | {ours:.1} | {name} at {theirs:.1} | {:.2}x | | | | | | | |", ours / theirs);
+        }
+        Ok(())
+    }
+}
+
+fn growth(args: &Args, binary: &Path, scratch: &Path) -> anyhow::Result<()> {
+    let axes = (Axis::log10("Rules"), Axis::linear("Million packets a second, one core"));
+    let mut chart = Chart::new("Replay speed as generated rule sets grow", axes.0, axes.1);
+    for &kind in Kind::ALL {
+        let mut points = Vec::new();
+        for count in GROWTH {
+            let rules = workload::generate(kind, count, scratch)?;
+            let workload = Workload::new(&rules, None, args.packets, &scratch.join("growth"))?;
+            let (replay, (firsts, hits)) = (Replay::new(binary, &workload), workload.first_matches()?);
+            replay.check(&firsts)?;
+            let (start, megabytes) = (replay.start_seconds(1)?, replay.peak_megabytes()?);
+            let [seconds] = best_of(args.rounds, [replay.timed(args.rounds)?])?;
+            let mpps = args.packets as f64 / seconds / 1e6;
+            println!("{}: {mpps:.1} Mpps at {hits:.1} hits; starts in {start:.2} s; {megabytes} MB", workload.name);
+            points.push((f64::from(count), mpps));
+        }
+        chart = chart.line(kind.name(), points);
+    }
+    chart.save(&crate::root().join("docs/img/growth.svg"))
 }

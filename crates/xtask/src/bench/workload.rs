@@ -1,0 +1,91 @@
+//! A rule set, and a capture of minimum-size packets that are each drawn inside a random rule.
+
+use std::fs::{self, File};
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use matchline::capture::{Chunk, Reader, Writer};
+use matchline::generate::{Kind, Rules, Traffic};
+use matchline::rules::Loader;
+use matchline::{Classifier, Results};
+
+/// About how many rule tests the plain level makes in checking a set.
+const PLAIN_TESTS: usize = 20_000_000;
+
+pub(super) struct Workload {
+    pub(super) name: String,
+    pub(super) rules: PathBuf,
+    pub(super) vars: Option<PathBuf>,
+    pub(super) classifier: Classifier,
+    pub(super) folder: PathBuf,
+    pub(super) capture: PathBuf,
+}
+
+/// Writes a generated rule set to a file in `folder`.
+pub(super) fn generate(kind: Kind, count: u32, folder: &Path) -> anyhow::Result<PathBuf> {
+    let path = folder.join(format!("{kind}_{count}.rules"));
+    Rules::builder(kind, count).build()?.write_classbench(BufWriter::new(File::create(&path)?))?;
+    Ok(path)
+}
+
+impl Workload {
+    pub(super) fn new(rules: &Path, vars: Option<&Path>, packets: u64, folder: &Path) -> anyhow::Result<Self> {
+        let loader = vars.into_iter().fold(Loader::new().path(rules), Loader::vars_file);
+        let classifier = Classifier::new(loader.load()?)?;
+        fs::create_dir_all(folder)?;
+        let capture = folder.join("traffic.pcap");
+        let traffic = Traffic::new(classifier.rules(), packets);
+        traffic.packets()?.write_pcap(BufWriter::new(File::create(&capture)?))?;
+        // Writing back to disk in the middle of a timed run would disturb it.
+        File::open(&capture)?.sync_all()?;
+        Ok(Self {
+            name: rules.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            rules: rules.to_owned(),
+            vars: vars.map(Path::to_owned),
+            classifier,
+            folder: folder.to_owned(),
+            capture,
+        })
+    }
+
+    /// Calls `each` with every chunk of the capture.
+    fn read(&self, mut each: impl FnMut(&Chunk) -> anyhow::Result<()>) -> anyhow::Result<()> {
+        let (mut reader, mut chunk) = (Reader::new(File::open(&self.capture)?)?, Chunk::default());
+        while reader.read(&mut chunk)? {
+            each(&chunk)?;
+        }
+        Ok(())
+    }
+
+    /// The first match of each packet, 0 for none, and the mean hits. Every match of the first
+    /// packets is checked against the plain level.
+    pub(super) fn first_matches(&self) -> anyhow::Result<(Vec<u32>, f64)> {
+        let rules = self.classifier.rules();
+        let (mut firsts, mut hits, mut packets, mut results) = (Vec::new(), 0, Vec::new(), Results::new());
+        self.read(|chunk| {
+            packets.clear();
+            chunk.decode(&mut packets);
+            for (packet, matches) in packets.iter().zip(self.classifier.classify_batch(&packets, &mut results)) {
+                let (header, matches) = (packet.header()?, matches?);
+                if firsts.len() * rules.len() < PLAIN_TESTS {
+                    ensure!(rules.matches(header).eq(matches.rules().iter().copied()), "wrong matches for {header}");
+                }
+                firsts.push(matches.rules().first().map_or(0, |rule| rule.get()));
+                hits += matches.hits();
+            }
+            Ok(())
+        })?;
+        let mean = hits as f64 / firsts.len() as f64;
+        Ok((firsts, mean))
+    }
+
+    /// Writes the same packets as pcapng.
+    pub(super) fn as_pcapng(&self) -> anyhow::Result<PathBuf> {
+        let path = self.folder.join("traffic.pcapng");
+        let mut writer = Writer::new(BufWriter::new(File::create(&path)?));
+        self.read(|chunk| Ok((0..chunk.len()).filter_map(|at| chunk.frame(at)).try_for_each(|it| writer.write(it))?))?;
+        writer.finish()?.into_inner()?.sync_all()?;
+        Ok(path)
+    }
+}
