@@ -112,18 +112,8 @@ fn note_ends(
     ends: &mut Vec<usize>,
 ) {
     let mut bank_ends = [0; BLOCK];
-    let bank = |line: Address| (line.index() >> bank_bits) % BLOCK;
-    if let Some((&last, lines)) = emitted.split_last() {
-        for (start, (lines, nexts)) in
-            (0..).step_by(64).zip(lines.chunks(64).zip(emitted[1..].chunks(64)))
-        {
-            let marks = lines
-                .iter()
-                .zip(nexts)
-                .map(|(line, next)| (line.get() ^ next.get()) >> bank_bits != 0);
-            for_each_marked(marks, |at| bank_ends[bank(lines[at])] = start + at + 1);
-        }
-        bank_ends[bank(last)] = emitted.len();
+    for (at, line) in emitted.iter().enumerate() {
+        bank_ends[line.index() >> bank_bits] = at + 1;
     }
     let mut end = 0;
     ends.extend(bank_ends[..packets].iter().rev().map(|&own| {

@@ -33,7 +33,9 @@ fn start_up(criterion: &mut Criterion) {
     let rules = std::sync::Arc::new(loader.load().unwrap());
     group.throughput(Throughput::Elements(100_000)).sample_size(10);
     group.bench_function("parse", |bencher| bencher.iter(|| loader.load().unwrap()));
-    group.bench_function("compile", |bencher| bencher.iter(|| Classifier::new(rules.clone()).unwrap()));
+    group.bench_function("compile", |bencher| {
+        bencher.iter(|| Classifier::new(rules.clone()).unwrap())
+    });
 }
 
 fn search(criterion: &mut Criterion) {
@@ -43,7 +45,8 @@ fn search(criterion: &mut Criterion) {
         let rules = std::sync::Arc::new(firewall(count).to_rule_set());
         let packets = traffic(&rules, PACKETS);
         for &isa in Isa::ALL.iter().filter(|isa| isa.is_supported()) {
-            let classifier = Classifier::with_options(rules.clone(), Options::new().isa(isa)).unwrap();
+            let classifier =
+                Classifier::with_options(rules.clone(), Options::new().isa(isa)).unwrap();
             let mut hits = Hits::new();
             let mut search = || {
                 hits.clear();
@@ -51,7 +54,9 @@ fn search(criterion: &mut Criterion) {
                 hits.counts().min()
             };
             assert!(search() >= Some(1), "every packet is drawn inside a rule");
-            group.bench_function(BenchmarkId::new(isa.to_string(), count), |it| it.iter(&mut search));
+            group.bench_function(BenchmarkId::new(isa.to_string(), count), |it| {
+                it.iter(&mut search)
+            });
         }
     }
 }
@@ -75,13 +80,17 @@ fn timing(criterion: &mut Criterion) {
     let packets = traffic(&firewall(100).to_rule_set(), PACKETS);
     let classifier = Classifier::new(RuleSet::default()).unwrap();
     let mut group = criterion.benchmark_group("timing");
-    group.throughput(Throughput::Elements(count)).bench_function("pipeline with no rules", |bencher| {
-        bencher.iter(|| {
-            let input = Input::packets(packets.clone().into_iter().cycle().take(count as usize));
-            let pipeline = Pipeline::builder(classifier.clone()).threads(1).build().unwrap();
-            assert_eq!(block_on(pipeline.run(input)).unwrap().packets.unmatched, count);
-        });
-    });
+    group.throughput(Throughput::Elements(count)).bench_function(
+        "pipeline with no rules",
+        |bencher| {
+            bencher.iter(|| {
+                let input =
+                    Input::packets(packets.clone().into_iter().cycle().take(count as usize));
+                let pipeline = Pipeline::builder(classifier.clone()).threads(1).build().unwrap();
+                assert_eq!(block_on(pipeline.run(input)).unwrap().packets.unmatched, count);
+            });
+        },
+    );
 }
 
 fn records(criterion: &mut Criterion) {

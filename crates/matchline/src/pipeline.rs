@@ -2,7 +2,7 @@
 //!
 //! ```text
 //!          read      decode, search, encode      time, count, write
-//! input -> worker -> ......................... -> ledger -> sinks -> stream
+//! input -> worker -> ......................... -> last stage -> sinks -> stream
 //!       -> worker -> ......................... ->
 //! ```
 //!
@@ -10,6 +10,7 @@
 //! in its cache. During its turn a worker also queues a *ticket*, the channel on which its results
 //! will come, so the last stage takes batches in input order. Every channel is bounded.
 
+mod last_stage;
 mod monitor;
 mod stages;
 mod stream;

@@ -53,12 +53,16 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let peer = dpdk::build(scratch.path())?;
     let mut paths = args.rules.clone();
     if paths.is_empty() {
-        for (&count, &kind) in GROWTH[..3].iter().flat_map(|n| Kind::ALL.iter().map(move |kind| (n, kind))) {
+        for (&count, &kind) in
+            GROWTH[..3].iter().flat_map(|n| Kind::ALL.iter().map(move |kind| (n, kind)))
+        {
             paths.push(workload::generate(kind, count, scratch.path())?);
         }
     }
 
-    let load = |path: &Path, name| Workload::new(path, args.vars.as_deref(), args.packets, &scratch.path().join(name));
+    let load = |path: &Path, name| {
+        Workload::new(path, args.vars.as_deref(), args.packets, &scratch.path().join(name))
+    };
     let first = load(&paths[0], "first")?;
     let bench = Bench { args: &args, binary: &binary, peer: &peer, first: &first };
     println!(
@@ -77,7 +81,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         };
         let worst = ratios.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
         let (one, two) = (mean(|it| it.0), mean(|it| it.1));
-        println!("\nOne core: {one:.2}x DPDK (geometric mean), worst {worst:.2}x. Two cores: {two:.2}x one.");
+        println!(
+            "\nOne core: {one:.2}x DPDK (geometric mean), worst {worst:.2}x. Two cores: {two:.2}x one."
+        );
     }
     Ok(())
 }
@@ -111,7 +117,8 @@ impl Bench<'_> {
     /// Prints a rule set's row. If DPDK can hold it, returns the ratio to DPDK and the gain from a
     /// second core.
     fn row(&self, workload: &Workload) -> anyhow::Result<Option<(f64, f64)>> {
-        let (rounds, mpps) = (self.args.rounds, |seconds: f64| self.args.packets as f64 / seconds / 1e6);
+        let (rounds, mpps) =
+            (self.args.rounds, |seconds: f64| self.args.packets as f64 / seconds / 1e6);
         let ours = self.replay(workload);
         let (firsts, hits) = workload.first_matches()?;
         ours.check(&firsts)?;
@@ -125,25 +132,34 @@ impl Bench<'_> {
             true => ours.clone().with("--isa", &isa.to_string()).timed(1),
             false => Ok(Box::new(|| Ok(f64::NAN)) as Timed<'_>),
         };
-        let [theirs, one, two, avx512, avx2, portable] = best_of(rounds, [
-            against,
-            ours.clone().timed(rounds)?,
-            ours.clone().cores(2).timed(rounds)?,
-            forced(Isa::Avx512)?,
-            forced(Isa::Avx2)?,
-            forced(Isa::Portable)?,
-        ])?;
+        let [theirs, one, two, avx512, avx2, portable] = best_of(
+            rounds,
+            [
+                against,
+                ours.clone().timed(rounds)?,
+                ours.clone().cores(2).timed(rounds)?,
+                forced(Isa::Avx512)?,
+                forced(Isa::Avx2)?,
+                forced(Isa::Portable)?,
+            ],
+        )?;
         let stages = stages::measure(workload, rounds)?;
         let start = ours.start_seconds(rounds)?;
 
         let nanoseconds = |seconds: f64| format!("{:.0}", 1000.0 / mpps(seconds));
-        let gain = |seconds: f64| if seconds.is_finite() { format!("{:.1}x", portable / seconds) } else { "-".into() };
+        let gain = |seconds: f64| {
+            if seconds.is_finite() { format!("{:.1}x", portable / seconds) } else { "-".into() }
+        };
         let rest = (one - stages.read - stages.decode - stages.search).max(0.0);
         let cells = [
             workload.name.clone(),
             format!("{hits:.1}"),
             format!("{:.1}", mpps(one)),
-            format!("{} at {:.1}", if build.is_some() { "DPDK" } else { &self.first.name }, mpps(theirs)),
+            format!(
+                "{} at {:.1}",
+                if build.is_some() { "DPDK" } else { &self.first.name },
+                mpps(theirs)
+            ),
             format!("{:.2}x", theirs / one),
             format!("{:.2}x", one / two),
             format!("{}, {}", gain(avx512), gain(avx2)),
@@ -161,12 +177,19 @@ impl Bench<'_> {
     fn variants(&self) -> anyhow::Result<()> {
         let (rounds, plain, name) = (self.args.rounds, self.replay(self.first), &self.first.name);
         let pcapng = self.first.as_pcapng()?;
-        let variants = [("records", plain.clone().with("--records", "/dev/null")), ("pcapng", plain.clone().input(&pcapng))];
+        let variants = [
+            ("records", plain.clone().with("--records", "/dev/null")),
+            ("pcapng", plain.clone().input(&pcapng)),
+        ];
         for (variant, replay) in variants {
-            let [without, with] = best_of(rounds, [plain.clone().timed(rounds)?, replay.timed(rounds)?])?;
+            let [without, with] =
+                best_of(rounds, [plain.clone().timed(rounds)?, replay.timed(rounds)?])?;
             let mpps = |seconds: f64| self.args.packets as f64 / seconds / 1e6;
             let (ours, theirs) = (mpps(with), mpps(without));
-            println!("| {name}, {variant} | | {ours:.1} | {name} at {theirs:.1} | {:.2}x | | | | | | | |", ours / theirs);
+            println!(
+                "| {name}, {variant} | | {ours:.1} | {name} at {theirs:.1} | {:.2}x | | | | | | | |",
+                ours / theirs
+            );
         }
         Ok(())
     }
@@ -180,12 +203,16 @@ fn growth(args: &Args, binary: &Path, scratch: &Path) -> anyhow::Result<()> {
         for count in GROWTH {
             let rules = workload::generate(kind, count, scratch)?;
             let workload = Workload::new(&rules, None, args.packets, &scratch.join("growth"))?;
-            let (replay, (firsts, hits)) = (Replay::new(binary, &workload), workload.first_matches()?);
+            let (replay, (firsts, hits)) =
+                (Replay::new(binary, &workload), workload.first_matches()?);
             replay.check(&firsts)?;
             let (start, megabytes) = (replay.start_seconds(1)?, replay.peak_megabytes()?);
             let [seconds] = best_of(args.rounds, [replay.timed(args.rounds)?])?;
             let mpps = args.packets as f64 / seconds / 1e6;
-            println!("{}: {mpps:.1} Mpps at {hits:.1} hits; starts in {start:.2} s; {megabytes} MB", workload.name);
+            println!(
+                "{}: {mpps:.1} Mpps at {hits:.1} hits; starts in {start:.2} s; {megabytes} MB",
+                workload.name
+            );
             points.push((f64::from(count), mpps));
         }
         chart = chart.line(kind.name(), points);

@@ -15,8 +15,8 @@ pub struct Hits {
     pub(super) ends: Vec<usize>,
     pub(super) register: Register,
     pub(super) buckets: Option<Box<buckets::Scratch>>,
-    /// For each field of a search by vectors, the class of each bank's value.
-    pub(super) classes: Vec<[u32; super::BLOCK]>,
+    /// For each bank of a search by vectors, the class of each field.
+    pub(super) classes: Vec<super::vectors::FieldClasses>,
 }
 
 impl Hits {

@@ -10,7 +10,7 @@ mod classes;
 
 use matchline_encoder::Address;
 use matchline_encoder::word::Register;
-use matchline_rules::Header;
+use matchline_rules::{Field, Header};
 
 use self::classes::Classes;
 use super::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends};
@@ -23,35 +23,38 @@ struct Stretch([u64; 8]);
 
 const STRETCH_COLUMNS: usize = 512;
 
+/// A packet's class in each field, in the order of [`Field::ALL`].
+pub(super) type FieldClasses = [u32; Field::ALL.len().next_power_of_two()];
+
+/// The fields that are always looked up. The others are if a rule tests them.
+const COMMON: [Field; 5] = [Field::Src, Field::Dst, Field::Proto, Field::SrcPort, Field::DstPort];
+
 #[derive(Debug)]
 pub(crate) struct Vectors {
-    fields: Vec<FieldTables>,
+    classes: Classes,
+    /// The fields beyond the [`COMMON`] ones that are looked up.
+    rare: Vec<Field>,
+    /// The vector of each class.
+    vectors: Vec<Stretch>,
     /// The stretches in a vector: 1, 2 or 4.
     width: usize,
     /// For each column, and as many more as fill the vector: its one address, or [`UNRESOLVED`]
     /// and the address of its first entry.
     payloads: Vec<u32>,
-    /// How many of the fields, from the first, have several patterns in some term.
-    varied: usize,
+    /// The fields that have several patterns in some term.
+    varied: Vec<Field>,
     /// For each column and each of those fields, how to find the pattern.
     steps: Vec<Step>,
+    /// For each set that has several patterns, the one that each class of its field fires.
+    pieces: Vec<u32>,
     columns: usize,
 }
 
-#[derive(Debug)]
-struct FieldTables {
-    classes: Classes,
-    /// The vector of each class.
-    vectors: Vec<Stretch>,
-    /// For each set that has several patterns, the one that each class fires. The first is all 0.
-    pieces: Vec<u32>,
-}
-
 /// The entry lies `stride` times the pattern's number down.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Step {
-    /// Where the set starts in [`FieldTables::pieces`].
-    start: u32,
+    /// Added to a class, wrapping, this is its place in [`Vectors::pieces`].
+    offset: u32,
     stride: u32,
 }
 
@@ -71,11 +74,8 @@ impl Vectors {
         if register.inputs() < lines {
             *register = Register::new(lines);
         }
-        classes.resize(self.fields.len(), [0; BLOCK]);
-        for (field, classes) in self.fields.iter().zip(&mut *classes) {
-            stage!(cpu, field.classes.of_block(block, classes));
-        }
-
+        classes.resize(BLOCK, FieldClasses::default());
+        stage!(cpu, self.classify(block, classes));
         let classes = &classes[..];
         let fill = |words: &mut [u64]| match self.width {
             1 => stage!(cpu, self.intersect::<1>(classes, words)),
@@ -92,17 +92,48 @@ impl Vectors {
         stage!(cpu, self.append_addresses(emitted, classes, addresses));
     }
 
+    /// Writes each bank's classes.
+    #[inline(always)]
+    fn classify(&self, block: &[Option<&Header>], banks: &mut [FieldClasses]) {
+        for (header, classes) in block.iter().rev().zip(banks) {
+            let Some(header) = header else {
+                *classes = self.classes.of_nothing();
+                continue;
+            };
+            // Naming each field lets the compiler write out its walk.
+            let [a, b, c, d, e] = COMMON;
+            classes[..COMMON.len()].copy_from_slice(&[
+                self.classes.of(a, header),
+                self.classes.of(b, header),
+                self.classes.of(c, header),
+                self.classes.of(d, header),
+                self.classes.of(e, header),
+            ]);
+            for &field in &self.rare {
+                classes[field as usize] = self.classes.of(field, header);
+            }
+        }
+    }
+
     /// Writes each bank's match vector.
     #[inline(always)]
-    fn intersect<const WIDTH: usize>(&self, classes: &[[u32; BLOCK]], words: &mut [u64]) {
-        let banks = words.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0;
-        for (bank, out) in (0..BLOCK).zip(banks) {
+    fn intersect<const WIDTH: usize>(&self, banks: &[FieldClasses], words: &mut [u64]) {
+        let vectors = self.vectors.as_chunks::<WIDTH>().0;
+        for (classes, out) in
+            banks.iter().zip(words.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0)
+        {
             let mut all = [[u64::MAX; 8]; WIDTH];
-            for (field, classes) in self.fields.iter().zip(classes) {
-                let vector = &field.vectors.as_chunks::<WIDTH>().0[classes[bank] as usize];
-                for (all, stretch) in all.iter_mut().zip(vector) {
+            let mut and = |field: Field| {
+                for (all, stretch) in all.iter_mut().zip(&vectors[classes[field as usize] as usize])
+                {
                     *all = std::array::from_fn(|word| all[word] & stretch.0[word]);
                 }
+            };
+            for field in COMMON {
+                and(field);
+            }
+            for &field in &self.rare {
+                and(field);
             }
             *out = all;
         }
@@ -112,13 +143,13 @@ impl Vectors {
     fn append_addresses(
         &self,
         emitted: &[Address],
-        classes: &[[u32; BLOCK]],
+        classes: &[FieldClasses],
         addresses: &mut Vec<Address>,
     ) {
         let (start, last) = (addresses.len(), self.payloads.len() - 1);
         let (payloads, bank_bits) = (&self.payloads[..=last], last.count_ones());
         addresses.extend(emitted.iter().map(|line| Address::new(payloads[line.index() & last])));
-        if self.varied == 0 {
+        if self.varied.is_empty() {
             return;
         }
         for (lines, addresses) in emitted.chunks(64).zip(addresses[start..].chunks_mut(64)) {
@@ -128,10 +159,13 @@ impl Vectors {
                 #[inline(always)]
                 |at| {
                     let (bank, column) = (lines[at].index() >> bank_bits, lines[at].index() & last);
-                    let steps = &self.steps[column * self.varied..][..self.varied];
+                    let (classes, count) = (&classes[bank], self.varied.len());
                     let mut address = addresses[at].get().get() & !UNRESOLVED;
-                    for ((step, field), classes) in steps.iter().zip(&self.fields).zip(classes) {
-                        address -= field.pieces[(step.start + classes[bank % BLOCK]) as usize]
+                    for (step, &field) in
+                        self.steps[column * count..][..count].iter().zip(&self.varied)
+                    {
+                        address -= self.pieces
+                            [step.offset.wrapping_add(classes[field as usize]) as usize]
                             * step.stride;
                     }
                     addresses[at].set(Address::new(address));

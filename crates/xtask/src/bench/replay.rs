@@ -14,7 +14,9 @@ use super::{Timed, best_of};
 pub(super) fn build() -> anyhow::Result<PathBuf> {
     let cargo = std::env::var_os("CARGO").unwrap_or("cargo".into());
     let mut build = Command::new(cargo);
-    output(build.args(["build", "--release", "--package", "matchline-cli"]).current_dir(crate::root()))?;
+    output(
+        build.args(["build", "--release", "--package", "matchline-cli"]).current_dir(crate::root()),
+    )?;
     let this = std::env::current_exe()?;
     Ok(this.ancestors().nth(2).context("this is not in a target folder")?.join("release/matchline"))
 }
@@ -57,7 +59,10 @@ impl<'a> Replay<'a> {
     /// The command, pinned to its cores and run through `wrapper`.
     fn command(&self, wrapper: &[&str]) -> Command {
         let mut command = Command::new("taskset");
-        command.args(["--cpu-list", &format!("0-{}", self.cores - 1)]).args(wrapper).arg(self.binary);
+        command
+            .args(["--cpu-list", &format!("0-{}", self.cores - 1)])
+            .args(wrapper)
+            .arg(self.binary);
         command.args(["replay", "--threads", &self.cores.to_string()]).arg(self.input);
         command.arg("--rules").arg(&self.workload.rules).args(&self.flags);
         if let Some(vars) = &self.workload.vars {
@@ -85,19 +90,26 @@ impl<'a> Replay<'a> {
     }
 
     pub(super) fn peak_megabytes(&self) -> anyhow::Result<u64> {
-        let report = String::from_utf8(output(&mut self.command(&["time", "--format", "%M"]))?.stderr)?;
-        Ok(report.lines().last().context("time printed nothing")?.parse::<u64>()? * 1024 / 1_000_000)
+        let report =
+            String::from_utf8(output(&mut self.command(&["time", "--format", "%M"]))?.stderr)?;
+        Ok(report.lines().last().context("time printed nothing")?.parse::<u64>()? * 1024
+            / 1_000_000)
     }
 
     /// Checks that the binary counts the same first matches as the library found.
     pub(super) fn check(&self, firsts: &[u32]) -> anyhow::Result<()> {
-        let summary: Summary = serde_json::from_slice(&output(self.command(&[]).arg("--json"))?.stdout)?;
+        let summary: Summary =
+            serde_json::from_slice(&output(self.command(&[]).arg("--json"))?.stdout)?;
         let mut expected = vec![0; self.workload.classifier.rules().len() + 1];
         firsts.iter().for_each(|&rule| expected[rule as usize] += 1);
         let mut counted = vec![0; expected.len()];
         counted[0] = summary.packets.unmatched;
         summary.rule_hits.iter().for_each(|hit| counted[hit.rule.get() as usize] = hit.first);
-        ensure!(counted == expected, "{}: the summary's first matches are wrong", self.workload.name);
+        ensure!(
+            counted == expected,
+            "{}: the summary's first matches are wrong",
+            self.workload.name
+        );
         Ok(())
     }
 }

@@ -50,7 +50,9 @@ fn once(workload: &Workload) -> anyhow::Result<Stages> {
         hits.clear();
         timed(&mut seconds.decode, || chunk.decode(&mut packets));
         let tcam = workload.classifier.tcam();
-        timed(&mut seconds.search, || tcam.search(&packets, |packet| packet.header().ok(), &mut hits));
+        timed(&mut seconds.search, || {
+            tcam.search(&packets, |packet| packet.header().ok(), &mut hits)
+        });
     }
     Ok(seconds)
 }

@@ -30,7 +30,12 @@ pub(super) fn generate(kind: Kind, count: u32, folder: &Path) -> anyhow::Result<
 }
 
 impl Workload {
-    pub(super) fn new(rules: &Path, vars: Option<&Path>, packets: u64, folder: &Path) -> anyhow::Result<Self> {
+    pub(super) fn new(
+        rules: &Path,
+        vars: Option<&Path>,
+        packets: u64,
+        folder: &Path,
+    ) -> anyhow::Result<Self> {
         let loader = vars.into_iter().fold(Loader::new().path(rules), Loader::vars_file);
         let classifier = Classifier::new(loader.load()?)?;
         fs::create_dir_all(folder)?;
@@ -62,14 +67,20 @@ impl Workload {
     /// packets is checked against the plain level.
     pub(super) fn first_matches(&self) -> anyhow::Result<(Vec<u32>, f64)> {
         let rules = self.classifier.rules();
-        let (mut firsts, mut hits, mut packets, mut results) = (Vec::new(), 0, Vec::new(), Results::new());
+        let (mut firsts, mut hits, mut packets, mut results) =
+            (Vec::new(), 0, Vec::new(), Results::new());
         self.read(|chunk| {
             packets.clear();
             chunk.decode(&mut packets);
-            for (packet, matches) in packets.iter().zip(self.classifier.classify_batch(&packets, &mut results)) {
+            for (packet, matches) in
+                packets.iter().zip(self.classifier.classify_batch(&packets, &mut results))
+            {
                 let (header, matches) = (packet.header()?, matches?);
                 if firsts.len() * rules.len() < PLAIN_TESTS {
-                    ensure!(rules.matches(header).eq(matches.rules().iter().copied()), "wrong matches for {header}");
+                    ensure!(
+                        rules.matches(header).eq(matches.rules().iter().copied()),
+                        "wrong matches for {header}"
+                    );
                 }
                 firsts.push(matches.rules().first().map_or(0, |rule| rule.get()));
                 hits += matches.hits();
@@ -84,7 +95,11 @@ impl Workload {
     pub(super) fn as_pcapng(&self) -> anyhow::Result<PathBuf> {
         let path = self.folder.join("traffic.pcapng");
         let mut writer = Writer::new(BufWriter::new(File::create(&path)?));
-        self.read(|chunk| Ok((0..chunk.len()).filter_map(|at| chunk.frame(at)).try_for_each(|it| writer.write(it))?))?;
+        self.read(|chunk| {
+            Ok((0..chunk.len())
+                .filter_map(|at| chunk.frame(at))
+                .try_for_each(|it| writer.write(it))?)
+        })?;
         writer.finish()?.into_inner()?.sync_all()?;
         Ok(path)
     }

@@ -158,10 +158,12 @@ impl<const WORDS: usize> Keys<WORDS> {
         mut count: usize,
     ) -> usize {
         let mut lines = Room::new(lines);
-        for &[a, b, c, d] in visits {
+        for four in visits {
             let pair =
                 |visit: u32| (&chunks[visit as usize / BLOCK], &self.keys[visit as usize % BLOCK]);
-            let banks = [a, b, c, d].map(|visit| (visit % BLOCK as u32) << bank_bits);
+            // Read afresh, or the compiler would load one vector and pick the four out of it slowly.
+            let banks = std::hint::black_box(four).map(|visit| (visit % BLOCK as u32) << bank_bits);
+            let &[a, b, c, d] = four;
             count += cpu.compare([pair(a), pair(b), pair(c), pair(d)], banks, lines.at(count));
         }
         count

@@ -1,12 +1,13 @@
 //! Builds the bit vectors, if they would be small.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use foldhash::HashMap;
 use matchline_rules::{Family, Field, ValueSet};
 
-use super::classes::{ABSENT, Classes, Runs};
-use super::{FieldTables, STRETCH_COLUMNS, Step, Stretch, Vectors};
+use super::classes::{Classes, Partition, Runs};
+use super::{COMMON, STRETCH_COLUMNS, Step, Stretch, Vectors};
 use crate::RangeEncoding;
 use crate::cover::{Cover, Layer, Span};
 use crate::index::{Placed, UNRESOLVED};
@@ -100,81 +101,92 @@ impl<'a> Builder<'a> {
 
     fn finish(self) -> Option<Vectors> {
         let width = self.columns.len().div_ceil(STRETCH_COLUMNS).next_power_of_two();
-        let tests = |field| self.columns.iter().filter_map(move |column| column.test(field));
-        let varies = |field| tests(field).any(|test| test.stride > 0);
-        // The source is always looked up, because its classes also tell the families apart.
-        let used = |&field: &Field| field == Field::Src || tests(field).next().is_some();
-        let mut fields: Vec<Field> = Field::ALL.iter().copied().filter(used).collect();
-        fields.sort_by_key(|&field| !varies(field));
-        let varied = fields.iter().filter(|&&field| varies(field)).count();
+        let tested =
+            |field: &Field| self.columns.iter().any(|column| column.test(*field).is_some());
+        let rare: Vec<Field> = Field::ALL[COMMON.len()..].iter().copied().filter(tested).collect();
 
-        let mut steps = vec![Step::default(); self.columns.len() * varied];
-        let mut tables = Vec::new();
-        for (at, &field) in fields.iter().enumerate() {
-            let (field_tables, starts) = self.tables(field, width)?;
-            tables.push(field_tables);
-            for (place, column) in self.columns.iter().enumerate() {
-                if let Some(test) = column.test(field).filter(|test| test.stride > 0) {
-                    steps[place * varied + at] =
-                        Step { start: starts[&test.layer], stride: test.stride };
-                }
+        let (mut partitions, mut vectors, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut varied, mut steps_by_field) = (Vec::new(), Vec::<Vec<Step>>::new());
+        for &field in COMMON.iter().chain(&rare) {
+            let first = (vectors.len() / width) as u32;
+            let layers = self.varied_layers(field);
+            let (partition, classes) = self.partition(field, width, first, &layers)?;
+            partitions.push(partition);
+            vectors.extend(classes.iter().flat_map(|class| &class.vector));
+            if layers.is_empty() {
+                continue;
             }
+            let offset = (pieces.len() as u32).wrapping_sub(first);
+            pieces.extend(
+                (0..layers.len()).flat_map(|at| classes.iter().map(move |it| it.pieces[at])),
+            );
+            // With a stride of 0, any layer's pieces will do.
+            let step = |column: &Column| {
+                let test = column.test(field);
+                let at = test.and_then(|test| layers.binary_search(&test.layer).ok()).unwrap_or(0);
+                let stride = test.map_or(0, |test| test.stride);
+                Step { offset: offset.wrapping_add((at * classes.len()) as u32), stride }
+            };
+            varied.push(field);
+            steps_by_field.push(self.columns.iter().map(step).collect());
         }
+
+        let columns = self.columns.len();
+        let steps =
+            (0..columns).flat_map(|at| steps_by_field.iter().map(move |it| it[at])).collect();
         let payload = |column: &Column| match column.tests.iter().any(|test| test.stride > 0) {
             true => column.top | UNRESOLVED,
             false => column.top,
         };
         let mut payloads: Vec<u32> = self.columns.iter().map(payload).collect();
         payloads.resize(width * STRETCH_COLUMNS, 0);
-        Some(Vectors {
-            fields: tables,
-            width,
-            payloads,
-            varied,
-            steps,
-            columns: self.columns.len(),
-        })
+        let classes = Classes::new((vectors.len() / width) as u32, partitions);
+        Some(Vectors { classes, rare, vectors, width, payloads, varied, steps, pieces, columns })
     }
 
-    /// The tables of one field, and where each layer of several patterns starts in its pieces.
-    fn tables(&self, field: Field, width: usize) -> Option<(FieldTables, HashMap<usize, u32>)> {
+    /// The layers of `field` whose sets have several patterns, in order.
+    fn varied_layers(&self, field: Field) -> Vec<usize> {
         let tests = self.columns.iter().filter_map(|column| column.test(field));
-        let mut varied: Vec<usize> =
-            tests.filter(|test| test.stride > 0).map(|test| test.layer).collect();
-        varied.sort_unstable();
-        varied.dedup();
+        BTreeSet::from_iter(tests.filter(|it| it.stride > 0).map(|it| it.layer))
+            .into_iter()
+            .collect()
+    }
 
-        let mut absent =
+    /// The classes of one field, numbered from `first`.
+    fn partition(
+        &self,
+        field: Field,
+        width: usize,
+        first: u32,
+        varied: &[usize],
+    ) -> Option<(Partition, Vec<Class>)> {
+        let blank =
             Class { vector: vec![Stretch::default(); width], pieces: vec![0; varied.len()] };
-        let blank = absent.clone();
+        // Only a packet with no header lacks a source, and no column accepts that.
+        let mut absent = blank.clone();
         let untested = self.columns.iter().enumerate().filter(|(_, it)| it.test(field).is_none());
         untested.filter(|_| field != Field::Src).for_each(|(place, _)| absent.accept(place));
-        let mut numbers = HashMap::from_iter([(absent, ABSENT)]);
+
+        let mut numbers = HashMap::from_iter([(absent, first)]);
         let mut runs_of = |family| -> Option<Runs> {
-            let (firsts, classes) = self.classify(field, family, &varied, &blank)?;
+            let (firsts, classes) = self.classify(field, family, varied, &blank)?;
             let mut runs =
-                Runs::from_iter(firsts.into_iter().zip(classes).map(|(first, class)| {
-                    let next = numbers.len() as u32;
-                    (first, *numbers.entry(class).or_insert(next))
+                Runs::from_iter(firsts.into_iter().zip(classes).map(|(value, class)| {
+                    let next = first + numbers.len() as u32;
+                    (value, *numbers.entry(class).or_insert(next))
                 }));
             runs.dedup_by_key(|run| run.1);
             Some(runs)
         };
+        // The classes of addresses also tell the families apart.
         let (runs, v6_runs) = match field {
             Field::Src | Field::Dst => (runs_of(Some(Family::V4))?, runs_of(Some(Family::V6))?),
             _ => (runs_of(None)?, Runs::new()),
         };
-
         let mut classes: Vec<(Class, u32)> = numbers.into_iter().collect();
         classes.sort_unstable_by_key(|&(_, number)| number);
-        let count = classes.len() as u32;
-        let pieces = (0..varied.len()).flat_map(|at| classes.iter().map(move |it| it.0.pieces[at]));
-        let tables = FieldTables {
-            classes: Classes::new(field, count, &runs, v6_runs),
-            vectors: classes.iter().flat_map(|(class, _)| &class.vector).copied().collect(),
-            pieces: std::iter::repeat_n(0, classes.len()).chain(pieces).collect(),
-        };
-        Some((tables, varied.into_iter().zip((1..).map(|at| at * count)).collect()))
+        let classes = classes.into_iter().map(|(class, _)| class).collect();
+        Some((Partition { field, absent: first, runs, v6_runs }, classes))
     }
 
     /// Cuts a field's values into runs that no column tells apart: their first values and classes.
