@@ -161,6 +161,9 @@ impl serde_json::ser::Formatter for InertJson {
     where
         W: Write + ?Sized,
     {
+        if text.is_ascii() {
+            return out.write_all(text.as_bytes());
+        }
         while let Some((at, active)) = text.char_indices().find(|it| is_active(it.1)) {
             write!(out, "{}\\u{:04x}", &text[..at], u32::from(active))?;
             text = &text[at + active.len_utf8()..];

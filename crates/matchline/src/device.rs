@@ -273,7 +273,7 @@ mod tests {
         assert!(from_file("clock_mhz = 5").contains("`clock-mhz`"));
         assert!(from_file("\ncolumns = 5").contains("line 2"));
         assert!(from_file("\nclock-mhz = '500M'").contains("line 2"));
-        let long = from_file(&format!("\n\n{} = 1", "é".repeat(10_000)));
+        let long = from_file(&format!("\n\n'{}' = 1", "é".repeat(10_000)));
         assert!(long.starts_with("line 3: unknown field") && long.len() < 500, "{long}");
     }
 }
