@@ -14,7 +14,7 @@ use matchline_rules::Header;
 use serde::{Deserialize, Serialize};
 
 use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
-use crate::index::{Hits, Index};
+use crate::index::{BLOCK, Hits, Index};
 
 /// An instruction set that the search can use. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -84,10 +84,30 @@ pub(crate) trait Instructions: Copy {
         word::encode_rows(words, rows, columns)
     }
 
-    /// Adds `base` to each of `steps`, wrapping.
+    /// Lists the chunks of each bank's bucket, in any order, and returns how many there are. It may
+    /// write anything to the 16 places after those.
+    ///
+    /// A bucket is its first chunk times [`BLOCK`] plus its count of chunks, and what is listed is
+    /// a chunk times [`BLOCK`] plus the bank.
     #[inline(always)]
-    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
-        steps.map(|step| base.wrapping_add(step))
+    fn list_chunks(self, buckets: &[u32; BLOCK], visits: &mut [u32]) -> usize {
+        let mut count = 0;
+        for (bank, &bucket) in (0..).zip(buckets) {
+            let chunks = bucket as usize % BLOCK;
+            let (mut next, mut done) = (bucket - chunks as u32 + bank, 0);
+            // Writing four at a time, wanted or not, makes the loop's end easier to predict.
+            loop {
+                for visit in &mut visits[count + done..][..4] {
+                    (*visit, next) = (next, next.wrapping_add(BLOCK as u32));
+                }
+                done += 4;
+                if done >= chunks {
+                    break;
+                }
+            }
+            count += chunks;
+        }
+        count
     }
 
     /// Starts bringing a chunk into the cache.

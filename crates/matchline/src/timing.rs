@@ -49,7 +49,7 @@ impl Timer {
     /// Lets `cycles` pass.
     #[inline(always)]
     pub(crate) fn wait(&mut self, cycles: u64) {
-        if cycles >= self.done - self.arrival {
+        if cycles >= self.backlog() {
             (self.arrival, self.loaded, self.free, self.done) = (0, 0, 0, 0);
             self.earlier.clear();
             return;
@@ -73,6 +73,17 @@ impl Timer {
         self.free = self.loaded + encoder_cycles(hits, self.max_matches);
         self.done = self.free + self.extra;
         Some(Cycles::new(self.done - self.arrival))
+    }
+
+    /// The cycles until the device is idle.
+    pub(crate) fn backlog(&self) -> u64 {
+        self.done - self.arrival
+    }
+
+    /// What [`serve`](Self::serve) gives for a number of hits when the device is idle.
+    pub(crate) fn idle_latency(&self) -> impl Fn(usize) -> Cycles + use<> {
+        let (fixed, max_matches) = (self.search + self.extra, self.max_matches);
+        move |hits| Cycles::new(fixed + encoder_cycles(hits, max_matches))
     }
 
     /// How many packets are in the device, just after one has arrived.

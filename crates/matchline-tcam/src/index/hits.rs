@@ -15,8 +15,8 @@ pub struct Hits {
     pub(super) ends: Vec<usize>,
     pub(super) register: Register,
     pub(super) buckets: Option<Box<buckets::Scratch>>,
-    /// For each bank of a search by vectors, the class of each field.
-    pub(super) classes: Vec<super::vectors::FieldClasses>,
+    /// In a search by vectors, the fields' classes and values.
+    pub(super) classes: Option<Box<[super::vectors::ByField; 2]>>,
 }
 
 impl Hits {

@@ -23,8 +23,8 @@ struct Stretch([u64; 8]);
 
 const STRETCH_COLUMNS: usize = 512;
 
-/// A packet's class in each field, in the order of [`Field::ALL`].
-pub(super) type FieldClasses = [u32; Field::ALL.len().next_power_of_two()];
+/// For each field, in the order of [`Field::ALL`], a number for each bank.
+pub(super) type ByField = [[u32; BLOCK]; Field::ALL.len()];
 
 /// The fields that are always looked up. The others are if a rule tests them.
 const COMMON: [Field; 5] = [Field::Src, Field::Dst, Field::Proto, Field::SrcPort, Field::DstPort];
@@ -74,9 +74,14 @@ impl Vectors {
         if register.inputs() < lines {
             *register = Register::new(lines);
         }
-        classes.resize(BLOCK, FieldClasses::default());
-        stage!(cpu, self.classify(block, classes));
-        let classes = &classes[..];
+        let [classes, values] =
+            &mut **classes.get_or_insert_with(|| Box::new([[[0; BLOCK]; _]; 2]));
+        stage!(cpu, self.classes.start(block, &self.rare, classes, values));
+        for &field in COMMON.iter().chain(&self.rare) {
+            let (items, values) = (&mut classes[field as usize], &values[field as usize]);
+            stage!(cpu, self.classes.walk(field, &mut items[..block.len()], values));
+        }
+        let classes = &*classes;
         let fill = |words: &mut [u64]| match self.width {
             1 => stage!(cpu, self.intersect::<1>(classes, words)),
             2 => stage!(cpu, self.intersect::<2>(classes, words)),
@@ -92,39 +97,15 @@ impl Vectors {
         stage!(cpu, self.append_addresses(emitted, classes, addresses));
     }
 
-    /// Writes each bank's classes.
-    #[inline(always)]
-    fn classify(&self, block: &[Option<&Header>], banks: &mut [FieldClasses]) {
-        for (header, classes) in block.iter().rev().zip(banks) {
-            let Some(header) = header else {
-                *classes = self.classes.of_nothing();
-                continue;
-            };
-            // Naming each field lets the compiler write out its walk.
-            let [a, b, c, d, e] = COMMON;
-            classes[..COMMON.len()].copy_from_slice(&[
-                self.classes.of(a, header),
-                self.classes.of(b, header),
-                self.classes.of(c, header),
-                self.classes.of(d, header),
-                self.classes.of(e, header),
-            ]);
-            for &field in &self.rare {
-                classes[field as usize] = self.classes.of(field, header);
-            }
-        }
-    }
-
     /// Writes each bank's match vector.
     #[inline(always)]
-    fn intersect<const WIDTH: usize>(&self, banks: &[FieldClasses], words: &mut [u64]) {
+    fn intersect<const WIDTH: usize>(&self, classes: &ByField, words: &mut [u64]) {
         let vectors = self.vectors.as_chunks::<WIDTH>().0;
-        for (classes, out) in
-            banks.iter().zip(words.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0)
-        {
+        for (bank, out) in (0..BLOCK).zip(words.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0) {
             let mut all = [[u64::MAX; 8]; WIDTH];
             let mut and = |field: Field| {
-                for (all, stretch) in all.iter_mut().zip(&vectors[classes[field as usize] as usize])
+                for (all, stretch) in
+                    all.iter_mut().zip(&vectors[classes[field as usize][bank] as usize])
                 {
                     *all = std::array::from_fn(|word| all[word] & stretch.0[word]);
                 }
@@ -143,7 +124,7 @@ impl Vectors {
     fn append_addresses(
         &self,
         emitted: &[Address],
-        classes: &[FieldClasses],
+        classes: &ByField,
         addresses: &mut Vec<Address>,
     ) {
         let (start, last) = (addresses.len(), self.payloads.len() - 1);
@@ -159,13 +140,15 @@ impl Vectors {
                 #[inline(always)]
                 |at| {
                     let (bank, column) = (lines[at].index() >> bank_bits, lines[at].index() & last);
-                    let (classes, count) = (&classes[bank], self.varied.len());
+                    let count = self.varied.len();
                     let mut address = addresses[at].get().get() & !UNRESOLVED;
                     for (step, &field) in
                         self.steps[column * count..][..count].iter().zip(&self.varied)
                     {
-                        address -= self.pieces
-                            [step.offset.wrapping_add(classes[field as usize]) as usize]
+                        address -= self.pieces[step
+                            .offset
+                            .wrapping_add(classes[field as usize][bank % BLOCK])
+                            as usize]
                             * step.stride;
                     }
                     addresses[at].set(Address::new(address));

@@ -34,15 +34,6 @@ impl Instructions for Avx2 {
         }
     }
 
-    #[inline(always)]
-    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
-        // SAFETY: `self` proves AVX2, and any 32 bytes are a valid vector or eight valid numbers.
-        unsafe {
-            let steps = transmute::<[u32; 8], __m256i>(steps);
-            transmute::<__m256i, [u32; 8]>(_mm256_add_epi32(_mm256_set1_epi32(base as i32), steps))
-        }
-    }
-
     #[inline]
     fn run<T>(self, stage: impl FnOnce() -> T) -> T {
         #[inline(never)]

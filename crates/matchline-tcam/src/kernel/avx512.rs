@@ -10,6 +10,7 @@ use matchline_encoder::Address;
 
 use super::avx2::Avx2;
 use super::{Instructions, bounded};
+use crate::index::BLOCK;
 use crate::index::buckets::{CHUNK_WORDS, Chunk, Key, V4, V6};
 
 /// Proof that the processor has the features that its `run` enables.
@@ -41,8 +42,33 @@ impl Instructions for Avx512 {
     }
 
     #[inline(always)]
-    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
-        self.0.add_to_each(base, steps)
+    fn list_chunks(self, buckets: &[u32; BLOCK], visits: &mut [u32]) -> usize {
+        let banks: [u32; BLOCK] = std::array::from_fn(|bank| bank as u32);
+        let mut count = 0;
+        // SAFETY: `self` proves the features. Vectors and numbers are plain integers, for which any
+        // bytes are valid.
+        unsafe {
+            let quarters = transmute::<[u32; BLOCK], [__m512i; 4]>;
+            let (buckets, banks) = (quarters(*buckets), quarters(banks));
+            let low_bits = _mm512_set1_epi32(BLOCK as i32 - 1);
+            // Each round lists one more chunk of every bucket that still has one.
+            for round in 0.. {
+                let (before, done) = (count, _mm512_set1_epi32(round));
+                let step = _mm512_set1_epi32(round * BLOCK as i32);
+                for (bucket, bank) in buckets.into_iter().zip(banks) {
+                    let more = _mm512_cmpgt_epu32_mask(_mm512_and_si512(bucket, low_bits), done);
+                    let first = _mm512_or_si512(_mm512_andnot_si512(low_bits, bucket), bank);
+                    let listed = _mm512_maskz_compress_epi32(more, _mm512_add_epi32(first, step));
+                    visits[count..count + 16]
+                        .copy_from_slice(&transmute::<__m512i, [u32; 16]>(listed));
+                    count += more.count_ones() as usize;
+                }
+                if count == before {
+                    break;
+                }
+            }
+        }
+        count
     }
 
     #[inline]
@@ -107,8 +133,8 @@ impl Instructions for Avx512Vbmi2 {
     }
 
     #[inline(always)]
-    fn add_to_each(self, base: u32, steps: [u32; 8]) -> [u32; 8] {
-        self.0.add_to_each(base, steps)
+    fn list_chunks(self, buckets: &[u32; BLOCK], visits: &mut [u32]) -> usize {
+        self.0.list_chunks(buckets, visits)
     }
 
     #[inline]

@@ -8,13 +8,18 @@ use matchline_tcam::FirstSegment;
 use crate::arrivals::{ArrivalClock, Gap};
 use crate::summary::{Distribution, Histogram, Timeline, TimelineRecorder};
 use crate::timing::Timer;
-use crate::{Arrivals, Batch, Classifier, Device, Error};
+use crate::{Arrivals, Batch, Classifier, Device, Error, Packet};
+
+/// How many packets take the general path before the idle one is tried again.
+const BUSY_RUN: usize = 16;
 
 #[derive(Debug)]
 pub(super) struct LatencyTally {
     device: Arc<Device>,
     clock: ArrivalClock,
+    /// For each packet of a batch, the cycles before it and the lines that it fired.
     gaps: Vec<Gap>,
+    fired: Vec<usize>,
     timer: Timer,
     cycles: Histogram,
     timeline: TimelineRecorder,
@@ -36,6 +41,7 @@ impl LatencyTally {
         Ok(Self {
             clock: ArrivalClock::new(arrivals, &device)?,
             gaps: Vec::new(),
+            fired: Vec::new(),
             timer: Timer::new(&device),
             device,
             cycles: Histogram::default(),
@@ -51,7 +57,21 @@ impl LatencyTally {
         self.clock.gaps(&batch.packets, &mut self.gaps);
         batch.cycles.clear();
         batch.cycles.resize(batch.packets.len(), Cycles::default());
-        self.serve(batch);
+        let mut fired = std::mem::take(&mut self.fired);
+        fired.clear();
+        fired.extend(batch.results.hits.counts());
+        let mut next = 0;
+        while next < fired.len() {
+            next += self.serve_while_idle(next, &fired[next..], &mut batch.cycles[next..]);
+            // A device that has been busy is likely to stay so for a while.
+            let end = fired.len().min(next + BUSY_RUN);
+            for at in next..end {
+                batch.cycles[at] =
+                    self.serve(&batch.packets[at], self.gaps[at], fired[at]).unwrap_or_default();
+            }
+            next = end;
+        }
+        self.fired = fired;
         if let Some(segment) = &self.first_segment {
             let served = batch.records().filter(|record| record.cycles().is_some());
             let headers = served.filter_map(|record| record.packet().header().ok());
@@ -60,31 +80,53 @@ impl LatencyTally {
         }
     }
 
+    /// Serves the packets at the start of `gaps` that each match something, find the device idle
+    /// and fall in the timeline's current period. Returns how many they are.
+    ///
+    /// Most packets of most captures do, and for them the model comes down to one sum.
     #[inline(never)]
-    fn serve(&mut self, batch: &mut Batch) {
-        let Self { timer, timeline, .. } = self;
-        let packets = self.gaps.iter().zip(batch.results.hits.counts()).zip(&batch.packets);
-        for (((&gap, fired), packet), out) in packets.zip(&mut batch.cycles) {
-            // Only a packet with no hits can have been skipped, so most need not be looked at.
-            let skipped = fired == 0 && packet.header().is_err();
-            let cycles = if let Some(gap) = gap.get() {
-                timer.wait(gap);
-                timeline.wait(gap);
-                if skipped {
-                    continue;
-                }
-                let cycles = timer.serve(fired);
-                timeline.record(cycles.is_none(), timer.depth());
-                cycles
-            } else {
-                (!skipped).then(|| self.device.idle_latency(fired))
+    fn serve_while_idle(&mut self, start: usize, fired: &[usize], out: &mut [Cycles]) -> usize {
+        let (mut backlog, mut slack) = (self.timer.backlog(), self.timeline.slack());
+        let (mut served, mut hits) = (0, 0);
+        let latency = self.timer.idle_latency();
+        for ((gap, &fired), out) in self.gaps[start..].iter().zip(fired).zip(out) {
+            let Some(gap) = gap.get().filter(|gap| (backlog..=slack).contains(gap) && fired > 0)
+            else {
+                break;
             };
-            if let Some(cycles) = cycles {
-                *out = cycles;
-                self.cycles.record(cycles.get());
-                self.hits += fired as u64;
-            }
+            *out = latency(fired);
+            self.cycles.record(out.get());
+            (backlog, slack) = (out.get(), slack - gap);
+            (served, hits) = (served + 1, hits + fired);
         }
+        if served > 0 {
+            self.timer.wait(u64::MAX);
+            self.timer.serve(fired[served - 1]);
+            self.timeline.wait(self.timeline.slack() - slack);
+            self.timeline.record(served as u64, 0, 1);
+            self.hits += hits as u64;
+        }
+        served
+    }
+
+    /// Serves any packet. Returns its latency, unless it is skipped or dropped.
+    #[inline(always)]
+    fn serve(&mut self, packet: &Packet, gap: Gap, fired: usize) -> Option<Cycles> {
+        if let Some(gap) = gap.get() {
+            self.timer.wait(gap);
+            self.timeline.wait(gap);
+        }
+        packet.header().ok()?;
+        let cycles = if gap.get().is_some() {
+            let cycles = self.timer.serve(fired);
+            self.timeline.record(1, cycles.is_none().into(), self.timer.depth());
+            cycles?
+        } else {
+            self.device.idle_latency(fired)
+        };
+        self.cycles.record(cycles.get());
+        self.hits += fired as u64;
+        Some(cycles)
     }
 
     pub(super) fn steps_back(&self) -> u64 {

@@ -15,7 +15,8 @@ pub(super) struct MatchTally {
     classifier: Classifier,
     /// Whether a limit on matches makes rules that share entries match different packets.
     limited: bool,
-    may_fire_twice: bool,
+    /// Whether a rule may fire two lines, or an entry has more sharers than its counter can say.
+    general: bool,
     /// By address, the low bytes of the counts. They are small so that they stay in the cache.
     entries: Vec<EntryCounter>,
     /// By rule, the rest. Unless `limited`, an owner counts packets for all of its sharers.
@@ -46,15 +47,18 @@ struct Counts {
     first: u64,
 }
 
-/// Adds to the low byte of a count, and calls `carry` with what the rest must gain.
+/// What the rest of a count gains when its low byte overflows.
+const CARRY: u64 = 1 << u8::BITS;
+
+/// Adds to the low byte of a count, and says whether it overflowed.
 #[inline(always)]
-fn add(low: &mut u8, amount: bool, carry: impl FnOnce(u64)) {
-    let (sum, carried) = low.overflowing_add(amount.into());
-    *low = sum;
+fn add(low: &mut u8, amount: bool) -> bool {
+    let carried;
+    (*low, carried) = low.overflowing_add(amount.into());
     if carried {
         std::hint::cold_path();
-        carry(1 << u8::BITS);
     }
+    carried
 }
 
 impl MatchTally {
@@ -64,7 +68,8 @@ impl MatchTally {
         let sharers = sharers.map(|sharers| sharers.try_into().unwrap_or(u16::MAX));
         Self {
             limited: match_limit != usize::MAX,
-            may_fire_twice: tcam.may_fire_twice(),
+            general: tcam.may_fire_twice()
+                || tcam.rules().iter().any(|(id, _)| tcam.sharers(id).len() > u16::MAX.into()),
             entries: sharers
                 .map(|sharers| EntryCounter { packets: 0, first: 0, sharers })
                 .collect(),
@@ -83,7 +88,7 @@ impl MatchTally {
     #[inline(never)]
     pub(super) fn count(&mut self, batch: &Batch) -> Option<usize> {
         let hits = &batch.results.hits;
-        match (self.limited, self.may_fire_twice) {
+        match (self.limited, self.general) {
             (true, _) => self.count_listed_rules(batch),
             (false, true) => self.count_entries::<true>(hits),
             (false, false) => self.count_entries::<false>(hits),
@@ -94,9 +99,9 @@ impl MatchTally {
         for (index, fired) in hits.counts().enumerate() {
             if fired > 0 {
                 let top = addresses[start];
-                let carry =
-                    |more| self.rules[self.classifier.tcam().owner(top).index()].first += more;
-                add(&mut entries[top.index()].first, true, carry);
+                if add(&mut entries[top.index()].first, true) {
+                    self.rules[self.classifier.tcam().owner(top).index()].first += CARRY;
+                }
             } else if let Err(reason) = batch.packets[index].header() {
                 *self.skipped.entry(reason).or_default() += 1;
                 continue;
@@ -117,11 +122,11 @@ impl MatchTally {
     /// Counts each fired entry. One loop over the whole batch avoids a mispredicted branch at the
     /// end of each packet.
     #[inline(never)]
-    fn count_entries<const TWICE: bool>(&mut self, hits: &Hits) {
+    fn count_entries<const GENERAL: bool>(&mut self, hits: &Hits) {
         let (tcam, addresses) = (self.classifier.tcam(), hits.addresses());
         self.running.resize(self.running.len().max(addresses.len() + 1), 0);
         let running = &mut self.running[1..];
-        if TWICE {
+        if GENERAL {
             // Until it is filled in, `running` marks the first address of each packet.
             running[..addresses.len()].fill(0);
             hits.counts().filter(|&fired| fired > 0).fold(0, |start, fired| {
@@ -129,17 +134,20 @@ impl MatchTally {
                 start + fired
             });
         }
-        let (entries, owners, mut previous, mut total) =
-            (&mut self.entries[..], tcam.owners(), None, 0_u32);
+        let (entries, mut previous, mut total) = (&mut self.entries[..], None, 0_u32);
         for (address, running) in addresses.iter().zip(running) {
-            let (entry, owner) = (&mut entries[address.index()], || owners[address.index()]);
-            // The entries of one rule are neighbours, so a rule that fires twice does so in a row.
-            let new = !TWICE || (*running == 1) | (previous.replace(owner()) != Some(owner()));
-            add(&mut entry.packets, new, |more| self.rules[owner().index()].packets += more);
-            let mut sharers = u32::from(entry.sharers);
-            if entry.sharers == u16::MAX {
-                std::hint::cold_path();
-                sharers = tcam.sharers(owner()).len() as u32;
+            let (entry, address) = (&mut entries[address.index()], *address);
+            let (mut new, mut sharers) = (true, u32::from(entry.sharers));
+            if GENERAL {
+                // A rule's entries are neighbours, so one that fires twice does so in a row.
+                let owner = tcam.owner(address);
+                new = (*running == 1) | (previous.replace(owner) != Some(owner));
+                if entry.sharers == u16::MAX {
+                    sharers = tcam.sharers(owner).len() as u32;
+                }
+            }
+            if add(&mut entry.packets, new) {
+                self.rules[tcam.owner(address).index()].packets += CARRY;
             }
             total = total.wrapping_add(u32::from(new) * sharers);
             *running = total;

@@ -87,11 +87,15 @@ impl TimelineRecorder {
         }
     }
 
-    /// Notes a packet that arrives now.
+    /// How many cycles can pass within the current period.
+    pub(crate) fn slack(&self) -> u64 {
+        self.slack
+    }
+
+    /// Notes packets that arrive in the current period.
     #[inline(always)]
-    pub(crate) fn record(&mut self, dropped: bool, depth: usize) {
-        let packet = Period { packets: 1, dropped: dropped.into(), queue: depth as u64 };
-        self.current = self.current.plus(packet);
+    pub(crate) fn record(&mut self, packets: u64, dropped: u64, depth: usize) {
+        self.current = self.current.plus(Period { packets, dropped, queue: depth as u64 });
     }
 
     #[cold]
@@ -127,7 +131,7 @@ mod tests {
         let mut recorder = TimelineRecorder::default();
         for (gap, dropped, depth) in [(0, false, 1), (7, false, 3), (1, true, 2), (992, false, 1)] {
             recorder.wait(gap);
-            recorder.record(dropped, depth);
+            recorder.record(1, dropped.into(), depth);
         }
         let mut timeline = recorder.timeline(2.0);
         assert_eq!((timeline.period_ns, timeline.periods.len()), (16.0, 126));

@@ -5,17 +5,13 @@ use matchline_encoder::word::Register;
 use matchline_rules::{Family, Header};
 
 use super::residue::Residues;
-use super::tables::{Bucket, Table, Tables};
+use super::tables::{Table, Tables};
 use super::{Buckets, CHUNK_WORDS, Chunk, Key, V4, V6};
 use crate::index::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends};
 use crate::kernel::Instructions;
 
-/// How many visits are written for a bucket, whatever its size.
-const AHEAD: usize = 8;
-const STEPS: [u32; AHEAD] = {
-    let step = BLOCK as u32;
-    [step, 2 * step, 3 * step, 4 * step, 5 * step, 6 * step, 7 * step, 8 * step]
-};
+/// The places past the end of a list that a kernel may write to.
+const AHEAD: usize = 16;
 /// More chunks than this are unlikely to be in the cache, and are fetched ahead.
 const CACHED_CHUNKS: usize = 4096;
 
@@ -124,23 +120,16 @@ impl<const WORDS: usize> Keys<WORDS> {
         visits: &mut [u32],
         mut count: usize,
     ) -> usize {
-        let mut buckets = [Bucket::default(); BLOCK];
-        let buckets = &mut buckets[..packets];
-        table.look_up(&self.keys[..packets], &self.live[..packets], buckets);
-        let mut visits = Room::new(visits);
-        for (bank, &bucket) in (0..).zip(&*buckets) {
-            let before = bucket.before_times_block() + bank;
-            *visits.at(count) = cpu.add_to_each(before, STEPS);
-            let mut chunks = bucket.short_count();
-            if chunks > AHEAD {
-                std::hint::cold_path();
-                chunks = table.count(bucket);
-                for done in (AHEAD..chunks).step_by(AHEAD) {
-                    *visits.at(count + done) =
-                        cpu.add_to_each(before + (done * BLOCK) as u32, STEPS);
+        let mut buckets = [0; BLOCK];
+        table.look_up(&self.keys[..packets], &self.live[..packets], &mut buckets[..packets]);
+        count += cpu.list_chunks(&buckets, &mut visits[count..]);
+        if table.has_long_buckets() {
+            for (bank, &bucket) in (0..).zip(&buckets) {
+                for chunk in table.further_chunks(bucket) {
+                    visits[count] = chunk * BLOCK as u32 + bank;
+                    count += 1;
                 }
             }
-            count += chunks;
         }
         count
     }
@@ -157,35 +146,16 @@ impl<const WORDS: usize> Keys<WORDS> {
         lines: &mut [Address],
         mut count: usize,
     ) -> usize {
-        let mut lines = Room::new(lines);
         for four in visits {
             let pair =
                 |visit: u32| (&chunks[visit as usize / BLOCK], &self.keys[visit as usize % BLOCK]);
             // Read afresh, or the compiler would load one vector and pick the four out of it slowly.
             let banks = std::hint::black_box(four).map(|visit| (visit % BLOCK as u32) << bank_bits);
             let &[a, b, c, d] = four;
-            count += cpu.compare([pair(a), pair(b), pair(c), pair(d)], banks, lines.at(count));
+            let room = lines[count..].first_chunk_mut().expect("there is room for four chunks");
+            count += cpu.compare([pair(a), pair(b), pair(c), pair(d)], banks, room);
         }
         count
-    }
-}
-
-/// A list that is written `N` items at a time, with one bounds check for each write.
-struct Room<'a, T, const N: usize> {
-    items: &'a mut [T],
-    last_start: usize,
-}
-
-impl<'a, T, const N: usize> Room<'a, T, N> {
-    #[inline(always)]
-    fn new(items: &'a mut [T]) -> Self {
-        Self { last_start: items.len().checked_sub(N).expect("the list has room"), items }
-    }
-
-    #[inline(always)]
-    fn at(&mut self, start: usize) -> &mut [T; N] {
-        assert!(start <= self.last_start);
-        (&mut self.items[..self.last_start + N][start..start + N]).try_into().expect("it is N long")
     }
 }
 

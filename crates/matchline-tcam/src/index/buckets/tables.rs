@@ -1,5 +1,7 @@
 //! The hash tables of boxes for one IP family.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use super::boxes::Bounds;
@@ -24,33 +26,17 @@ impl Chunk {
     const EMPTY: Self = Self { low: [u64::MAX; CHUNK_WORDS], high: [0; CHUNK_WORDS] };
 }
 
-/// A run of chunks: the number of the one before them times [`BLOCK`], plus how many there are.
-///
-/// Buckets share chunks. That is safe, since a box of another bucket cannot hold the key.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Bucket(u32);
-
-impl Bucket {
-    /// Stands for this many chunks or more.
-    const LONG: usize = BLOCK - 1;
-
-    #[inline(always)]
-    pub(super) fn before_times_block(self) -> u32 {
-        self.0 - self.short_count() as u32
-    }
-
-    #[inline(always)]
-    pub(super) fn short_count(self) -> usize {
-        self.0 as usize % BLOCK
-    }
-}
+/// The most chunks that a bucket's number can count.
+const LONG: usize = BLOCK - 1;
 
 #[derive(Debug)]
 pub(super) struct Table<const WORDS: usize> {
     slots: Slots<WORDS>,
-    buckets: Box<[Bucket]>,
-    /// The chunks in each long bucket.
-    long: HashMap<Bucket, usize>,
+    /// Each is a run of chunks: the number of the first times [`BLOCK`], plus how many there are.
+    /// Buckets share chunks. That is safe, since a box of another bucket cannot hold the key.
+    buckets: Box<[u32]>,
+    /// The chunks in each bucket that has more than [`LONG`].
+    long: HashMap<u32, usize>,
     largest: usize,
 }
 
@@ -81,31 +67,35 @@ impl<const WORDS: usize> Table<WORDS> {
 
     /// Finds the bucket of each key. One that is not `live` gets an empty bucket.
     #[inline(always)]
-    pub(super) fn look_up(&self, keys: &[Key<WORDS>], live: &[bool], buckets: &mut [Bucket]) {
+    pub(super) fn look_up(&self, keys: &[Key<WORDS>], live: &[bool], buckets: &mut [u32]) {
         // Hashing and masking in loops of their own lets the compiler use vectors.
         if self.slots.mask == Key::ZERO {
             buckets.fill(self.buckets[0]);
         } else {
             for (bucket, &key) in buckets.iter_mut().zip(keys) {
-                bucket.0 = self.slots.of(key) as u32;
+                *bucket = self.slots.of(key) as u32;
             }
             let directory = &self.buckets[..];
             for bucket in &mut *buckets {
-                *bucket = directory[bucket.0 as usize];
+                *bucket = directory[*bucket as usize];
             }
         }
         for (bucket, &live) in buckets.iter_mut().zip(live) {
-            bucket.0 *= u32::from(live);
+            *bucket *= u32::from(live);
         }
     }
 
-    /// How many chunks `bucket` has.
-    #[inline(never)]
-    pub(super) fn count(&self, bucket: Bucket) -> usize {
-        match bucket.short_count() {
-            Bucket::LONG => self.long[&bucket],
-            count => count,
-        }
+    #[inline(always)]
+    pub(super) fn has_long_buckets(&self) -> bool {
+        self.largest > LONG
+    }
+
+    /// The chunks of `bucket` beyond those that its number counts.
+    #[inline(always)]
+    pub(super) fn further_chunks(&self, bucket: u32) -> Range<u32> {
+        let first = bucket / BLOCK as u32;
+        let count = (bucket as usize % BLOCK == LONG).then(|| self.long.get(&bucket)).flatten();
+        first + LONG as u32..first + count.map_or(0, |&count| count as u32)
     }
 
     /// Sorts `boxes` into buckets, at the end of `chunks`.
@@ -120,7 +110,7 @@ impl<const WORDS: usize> Table<WORDS> {
 
         let mut table = Self {
             slots,
-            buckets: vec![Bucket(0); slots.len()].into(),
+            buckets: vec![0; slots.len()].into(),
             long: HashMap::default(),
             largest: 0,
         };
@@ -131,9 +121,9 @@ impl<const WORDS: usize> Table<WORDS> {
             if (end % Self::PER_CHUNK + size).div_ceil(Self::PER_CHUNK) > count {
                 end = end.next_multiple_of(Self::PER_CHUNK);
             }
-            let packed = (end / Self::PER_CHUNK - 1) * BLOCK + count.min(Bucket::LONG);
-            *bucket = Bucket(packed.try_into().expect("the index is under 8 GiB"));
-            if count >= Bucket::LONG {
+            let packed = end / Self::PER_CHUNK * BLOCK + count.min(LONG);
+            *bucket = packed.try_into().expect("the index is under 8 GiB");
+            if count > LONG {
                 table.long.insert(*bucket, count);
             }
             table.largest = table.largest.max(count);

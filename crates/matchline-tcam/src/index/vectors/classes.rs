@@ -2,7 +2,8 @@
 
 use matchline_rules::{Family, Field, Header};
 
-use super::FieldClasses;
+use super::{ByField, COMMON};
+use crate::index::BLOCK;
 
 /// The first value of each run of one class, in rising order from 0, with that class.
 pub(super) type Runs = Vec<(u128, u32)>;
@@ -25,8 +26,8 @@ pub(super) struct Classes {
     /// The first items are the classes themselves, so a walk can go on past a leaf with no branch.
     tries: Vec<u32>,
     count: u32,
-    roots: FieldClasses,
-    absent: FieldClasses,
+    roots: [u32; Field::ALL.len()],
+    absent: [u32; Field::ALL.len()],
     /// IPv6 sources and destinations are too long for a trie, and are found by bisection.
     v6: [(Vec<u128>, Vec<u32>); 2],
 }
@@ -57,27 +58,73 @@ impl Classes {
         classes
     }
 
-    /// The classes of a packet with no header.
+    /// Writes the value of each bank's fields, and the item from which to [walk](Self::walk).
     #[inline(always)]
-    pub(super) fn of_nothing(&self) -> FieldClasses {
-        self.absent
+    pub(super) fn start(
+        &self,
+        block: &[Option<&Header>],
+        rare: &[Field],
+        items: &mut ByField,
+        values: &mut ByField,
+    ) {
+        for field in COMMON {
+            items[field as usize] = [self.roots[field as usize]; BLOCK];
+        }
+        for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
+            match header
+                .filter(|header| header.family() == Family::V4 && header.src_port().is_some())
+            {
+                Some(usual) => {
+                    for field in COMMON {
+                        values[field as usize][bank] = usual.get(field).unwrap_or(0) as u32;
+                    }
+                }
+                None => {
+                    for field in COMMON {
+                        (items[field as usize][bank], values[field as usize][bank]) =
+                            self.first(field, header);
+                    }
+                }
+            }
+        }
+        for &field in rare {
+            for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
+                (items[field as usize][bank], values[field as usize][bank]) =
+                    self.first(field, header);
+            }
+        }
     }
 
+    /// The item from which to walk for one field, which may be its class already, and the value.
     #[inline(always)]
-    pub(super) fn of(&self, field: Field, header: &Header) -> u32 {
-        let Some(value) = header.get(field) else { return self.absent[field as usize] };
-        if field.bits(header.family()) > 32 {
-            let (firsts, classes) = &self.v6[field as usize];
-            return classes[firsts.partition_point(|&first| first <= value) - 1];
+    fn first(&self, field: Field, header: Option<&Header>) -> (u32, u32) {
+        match header.and_then(|header| Some((field.bits(header.family()), header.get(field)?))) {
+            None => (self.absent[field as usize], 0),
+            Some((..=32, value)) => (self.roots[field as usize], value as u32),
+            Some((_, value)) => {
+                let (firsts, classes) = &self.v6[field as usize];
+                (classes[firsts.partition_point(|&first| first <= value) - 1], 0)
+            }
         }
-        let (mut item, mut below) = (self.roots[field as usize], field.bits(Family::V4));
-        for (depth, &bits) in levels(field).iter().enumerate() {
+    }
+
+    /// Walks each of `items` down to its class. Taking a level at a time lets the loads overlap.
+    #[inline(always)]
+    pub(super) fn walk(&self, field: Field, items: &mut [u32], values: &[u32; BLOCK]) {
+        let (tries, mut below) = (&self.tries[..], field.bits(Family::V4));
+        for &bits in levels(field) {
             below -= bits;
-            let (digit, is_leaf) =
-                ((value as u32 >> below) % (1 << bits), depth > 0 && item < self.count);
-            item = self.tries[(item + std::hint::select_unpredictable(is_leaf, 0, digit)) as usize];
+            for (item, value) in items.iter_mut().zip(values) {
+                *item += if *item < self.count { 0 } else { (value >> below) & ((1 << bits) - 1) };
+            }
+            let (fours, rest) = items.as_chunks_mut::<4>();
+            for four in fours {
+                for item in four {
+                    *item = tries[*item as usize];
+                }
+            }
+            rest.iter_mut().for_each(|item| *item = tries[*item as usize]);
         }
-        item
     }
 }
 
