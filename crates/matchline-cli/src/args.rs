@@ -13,7 +13,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub(crate) use self::device::DeviceArgs;
 pub(crate) use self::page::{PageArgs, title};
-pub(crate) use self::rules::{CompileArgs, RuleArgs};
+pub(crate) use self::rules::{CompileArgs, EntryArgs, RuleArgs};
 pub(crate) use self::traffic::{RateArgs, open_inputs};
 
 /// Parses one of a library type's named values, so that help and completions can list them.

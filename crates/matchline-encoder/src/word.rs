@@ -64,6 +64,7 @@ impl Register {
     /// # Panics
     ///
     /// If an address is not below [`inputs`](Self::inputs).
+    #[doc(hidden)]
     #[inline(always)]
     pub fn encode_with(
         &mut self,
@@ -90,6 +91,7 @@ impl Register {
     /// # Panics
     ///
     /// If the register has fewer words.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn encode_vector_with(
         &mut self,
@@ -162,6 +164,7 @@ fn load<const N: usize>(levels: [&mut Box<[u64]>; N], fired: &[Address], depth: 
 /// # Panics
 ///
 /// If there is no such row, or `columns` is too short.
+#[doc(hidden)]
 #[inline(always)]
 pub fn encode_rows(words: &mut [u64], rows: &[Address], columns: &mut [Address]) -> usize {
     let mut count = 0;

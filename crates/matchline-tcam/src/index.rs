@@ -49,14 +49,14 @@ pub(crate) struct Placed<'a> {
 
 #[derive(Debug)]
 pub(crate) enum Index {
-    Vectors(Vectors),
+    Vectors(Box<Vectors>),
     Buckets(Box<Buckets>),
 }
 
 impl Index {
     pub(crate) fn new(terms: &[Placed<'_>], ranges: RangeEncoding, entries: usize) -> Self {
         match Vectors::new(terms, ranges) {
-            Some(vectors) => Self::Vectors(vectors),
+            Some(vectors) => Self::Vectors(Box::new(vectors)),
             None => Self::Buckets(Box::new(Buckets::new(terms, ranges, entries))),
         }
     }

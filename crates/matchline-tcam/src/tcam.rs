@@ -95,11 +95,13 @@ impl Tcam {
     }
 
     /// A bound on the lines that one packet can fire, for sizing buffers. It is not tight.
+    #[doc(hidden)]
     pub fn most_hits(&self) -> usize {
         self.index.most_hits().min(self.entries())
     }
 
     /// Whether a packet might fire more than one entry of a rule. If not, it certainly cannot.
+    #[doc(hidden)]
     pub fn may_fire_twice(&self) -> bool {
         let masked = |term: &Term| term.tests().any(|(_, set)| !set.wildcards().is_empty());
         self.options.ranges == RangeEncoding::GRAY
@@ -120,6 +122,7 @@ impl Tcam {
     }
 
     /// The [owner](Self::owner) of every entry, by address.
+    #[doc(hidden)]
     #[inline]
     pub fn owners(&self) -> &[RuleId] {
         &self.owners

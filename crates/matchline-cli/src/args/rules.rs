@@ -59,9 +59,10 @@ impl RuleArgs {
     }
 }
 
+// Commands that count entries without building them take only these.
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Entries")]
-pub(crate) struct CompileArgs {
+pub(crate) struct EntryArgs {
     /// How port ranges become entries: prefix, gray, or dirpe:K with chunks of K bits
     #[arg(long, value_name = "ENCODING", default_value_t)]
     ranges: RangeEncoding,
@@ -69,6 +70,19 @@ pub(crate) struct CompileArgs {
     /// Give every rule its own entries, even if an earlier one has the same conditions
     #[arg(long)]
     no_share: bool,
+}
+
+impl EntryArgs {
+    pub(crate) fn options(&self) -> Options {
+        Options::new().ranges(self.ranges).share(!self.no_share)
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Entries")]
+pub(crate) struct CompileArgs {
+    #[command(flatten)]
+    entries: EntryArgs,
 
     /// The most entries to build
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_MAX_ENTRIES)]
@@ -81,7 +95,8 @@ pub(crate) struct CompileArgs {
 
 impl CompileArgs {
     pub(crate) fn options(&self) -> Options {
-        let options = Options::new().ranges(self.ranges).share(!self.no_share);
-        self.isa.into_iter().fold(options.max_entries(self.max_entries), Options::isa)
+        self.isa
+            .into_iter()
+            .fold(self.entries.options().max_entries(self.max_entries), Options::isa)
     }
 }

@@ -9,7 +9,7 @@ use matchline::inspect::{DEFAULT_BUDGET, Inspector, Size};
 use matchline::{Rate, html};
 
 use self::screen::Screen;
-use crate::args::{CompileArgs, DeviceArgs, PageArgs, RuleArgs, title};
+use crate::args::{DeviceArgs, EntryArgs, PageArgs, RuleArgs, title};
 use crate::output::Files;
 use crate::terminal;
 
@@ -49,7 +49,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     device: DeviceArgs,
     #[command(flatten)]
-    compile: CompileArgs,
+    entries: EntryArgs,
 }
 
 fn steps(text: &str) -> Result<u64, &'static str> {
@@ -59,7 +59,7 @@ fn steps(text: &str) -> Result<u64, &'static str> {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut inspector = Inspector::new()
-        .options(args.compile.options())
+        .options(args.entries.options())
         .device(args.device.settings()?)
         .budget(args.budget);
     inspector = args.capacity.into_iter().fold(inspector, Inspector::capacity);

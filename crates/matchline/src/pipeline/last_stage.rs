@@ -5,14 +5,14 @@
 //! cores busy without another thread to switch to.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use tokio::sync::mpsc::error::TryRecvError;
 use tokio::sync::mpsc::{Receiver, Sender};
 use tracing::debug_span;
 
 use super::Monitor;
-use super::threads::guarded;
+use super::threads::{guarded, lock};
 use crate::{Batch, Error, Sink};
 
 /// The batches made from one read, in order.
@@ -36,10 +36,6 @@ struct State {
     consumer: Option<Sender<Batch>>,
     /// After a failure batches are still taken, so that no worker waits, but are thrown away.
     failure: Option<Error>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl LastStage {

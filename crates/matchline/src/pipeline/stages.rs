@@ -1,6 +1,6 @@
 //! The threads of a run.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use matchline_capture::Packet;
@@ -8,7 +8,7 @@ use tokio::sync::mpsc;
 use tracing::{Span, debug_span, info_span};
 
 use super::last_stage::{LastStage, Ticket};
-use super::threads::{Outcome, guarded, spawn};
+use super::threads::{Outcome, guarded, lock, spawn};
 use super::{Monitor, Pipeline};
 use crate::input::Load;
 use crate::{Batch, Classifier, Error, Input, SharedRules, Summary};
@@ -104,7 +104,7 @@ impl Workers {
     /// Reads the next packets, and takes their place in the queue. The rules are picked up during
     /// the turn, so versions never go backwards in input order.
     fn take_turn(&self, load: &mut Load) -> Option<(Classifier, Delivery)> {
-        let mut turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut turn = lock(&self.turn);
         let mut reading = turn.take().filter(|reading| reading.left > 0)?;
         let read = debug_span!("read")
             .in_scope(|| guarded(|| reading.input.read(load, self.monitor.context())));

@@ -9,7 +9,7 @@ use matchline::{Rate, RuleSet};
 use serde::Serialize;
 
 use super::{OutputArgs, explain};
-use crate::args::{CompileArgs, RuleArgs};
+use crate::args::{EntryArgs, RuleArgs};
 use crate::exit::Usage;
 use crate::output::Files;
 use crate::terminal::{self, count, counted};
@@ -66,7 +66,7 @@ pub(super) struct Args {
     to: Option<Format>,
 
     #[command(flatten)]
-    compile: CompileArgs,
+    entries: EntryArgs,
 }
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
@@ -176,7 +176,7 @@ impl Args {
     }
 
     fn most_hits(&self, rules: &RuleSet) -> MostHits {
-        let most = inspect::most_hits(rules, self.compile.options(), self.budget);
+        let most = inspect::most_hits(rules, self.entries.options(), self.budget);
         if most.hits() < most.upper_bound() {
             terminal::notice(format_args!(
                 "warning: --budget ran out at a header with {}; another may have up to {}",
