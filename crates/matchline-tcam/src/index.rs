@@ -91,20 +91,25 @@ impl Index {
     }
 }
 
-/// Calls `each` with the place of every true one of up to 64 `marks`. The marks are gathered with
-/// vector instructions, so the false ones cost next to nothing.
+/// Calls `each` with the place of every set bit of `marks`.
 #[inline(always)]
-fn for_each_marked(marks: impl Iterator<Item = bool>, mut each: impl FnMut(usize)) {
-    let mut left = marks.enumerate().fold(0, |all, (at, mark)| all | u64::from(mark) << at);
-    while left != 0 {
-        each(left.trailing_zeros() as usize);
-        left &= left - 1;
+fn for_each_marked(mut marks: u64, mut each: impl FnMut(usize)) {
+    while marks != 0 {
+        each(marks.trailing_zeros() as usize);
+        marks &= marks - 1;
     }
+}
+
+/// Marks those of up to 64 payloads that are [`UNRESOLVED`].
+#[inline(always)]
+fn unresolved(cpu: impl Instructions, payloads: &[Address]) -> u64 {
+    cpu.differences(payloads, &[Address::new(0); 64], UNRESOLVED)
 }
 
 /// Notes where each packet's lines end among those that were emitted, which follow `before` others.
 #[inline(always)]
 fn note_ends(
+    cpu: impl Instructions,
     emitted: &[Address],
     packets: usize,
     bank_bits: u32,
@@ -112,13 +117,21 @@ fn note_ends(
     ends: &mut Vec<usize>,
 ) {
     let mut bank_ends = [0; BLOCK];
-    for (at, line) in emitted.iter().enumerate() {
-        bank_ends[line.index() >> bank_bits] = at + 1;
+    let mut ends_with = |last: usize| {
+        bank_ends[(emitted[last].index() >> bank_bits) % BLOCK] = last as u32 + 1;
+    };
+    if let Some(last) = emitted.len().checked_sub(1) {
+        for start in (0..last).step_by(64) {
+            let changes =
+                cpu.differences(&emitted[start..], &emitted[start + 1..], u32::MAX << bank_bits);
+            for_each_marked(changes, |at| ends_with(start + at));
+        }
+        ends_with(last);
     }
     let mut end = 0;
     ends.extend(bank_ends[..packets].iter().rev().map(|&own| {
         end = own.max(end);
-        before + end
+        before + end as usize
     }));
 }
 

@@ -110,6 +110,15 @@ pub(crate) trait Instructions: Copy {
         count
     }
 
+    /// Marks the places, up to the 64th and the end of either list, at which `a` and `b` differ in
+    /// any of `bits`.
+    #[inline(always)]
+    fn differences(self, a: &[Address], b: &[Address], bits: u32) -> u64 {
+        let pairs = a.iter().zip(b).take(64).enumerate();
+        pairs
+            .fold(0, |marks, (at, (a, b))| marks | u64::from((a.get() ^ b.get()) & bits != 0) << at)
+    }
+
     /// Starts bringing a chunk into the cache.
     #[inline(always)]
     fn prefetch(self, _chunk: *const Chunk) {}

@@ -13,7 +13,7 @@ use matchline_encoder::word::Register;
 use matchline_rules::{Field, Header};
 
 use self::classes::Classes;
-use super::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends};
+use super::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends, unresolved};
 use crate::kernel::Instructions;
 
 /// 512 columns of a vector, aligned to a cache line.
@@ -92,9 +92,16 @@ impl Vectors {
         let emitted = stage!(cpu, register.encode_vector_with(lines / 64, fill, encode_rows));
         stage!(
             cpu,
-            note_ends(emitted, block.len(), self.payloads.len().ilog2(), addresses.len(), ends)
+            note_ends(
+                cpu,
+                emitted,
+                block.len(),
+                self.payloads.len().ilog2(),
+                addresses.len(),
+                ends
+            )
         );
-        stage!(cpu, self.append_addresses(emitted, classes, addresses));
+        stage!(cpu, self.append_addresses(cpu, emitted, classes, addresses));
     }
 
     /// Writes each bank's match vector.
@@ -123,6 +130,7 @@ impl Vectors {
     #[inline(always)]
     fn append_addresses(
         &self,
+        cpu: impl Instructions,
         emitted: &[Address],
         classes: &ByField,
         addresses: &mut Vec<Address>,
@@ -134,14 +142,13 @@ impl Vectors {
             return;
         }
         for (lines, addresses) in emitted.chunks(64).zip(addresses[start..].chunks_mut(64)) {
-            let addresses = std::cell::Cell::from_mut(addresses).as_slice_of_cells();
             for_each_marked(
-                addresses.iter().map(|address| address.get().get() & UNRESOLVED != 0),
+                unresolved(cpu, addresses),
                 #[inline(always)]
                 |at| {
                     let (bank, column) = (lines[at].index() >> bank_bits, lines[at].index() & last);
                     let count = self.varied.len();
-                    let mut address = addresses[at].get().get() & !UNRESOLVED;
+                    let mut address = addresses[at].get() & !UNRESOLVED;
                     for (step, &field) in
                         self.steps[column * count..][..count].iter().zip(&self.varied)
                     {
@@ -151,7 +158,7 @@ impl Vectors {
                             as usize]
                             * step.stride;
                     }
-                    addresses[at].set(Address::new(address));
+                    addresses[at] = Address::new(address);
                 },
             );
         }

@@ -37,6 +37,23 @@ impl Avx512 {
 
 impl Instructions for Avx512 {
     #[inline(always)]
+    fn differences(self, a: &[Address], b: &[Address], bits: u32) -> u64 {
+        let wanted = u64::MAX.unbounded_shr(64 - a.len().min(b.len()).min(64) as u32);
+        let mut marks = 0;
+        for start in [0, 16, 32, 48] {
+            // SAFETY: `self` proves the features. A masked load touches only the wanted lanes, and
+            // those are within both slices.
+            marks |= u64::from(unsafe {
+                let lanes = (wanted >> start) as u16;
+                let a = _mm512_maskz_loadu_epi32(lanes, a.as_ptr().wrapping_add(start).cast());
+                let b = _mm512_maskz_loadu_epi32(lanes, b.as_ptr().wrapping_add(start).cast());
+                _mm512_test_epi32_mask(_mm512_xor_si512(a, b), _mm512_set1_epi32(bits as i32))
+            }) << start;
+        }
+        marks
+    }
+
+    #[inline(always)]
     fn prefetch(self, chunk: *const Chunk) {
         self.0.prefetch(chunk);
     }
@@ -128,6 +145,11 @@ impl Instructions for Avx512 {
 
 impl Instructions for Avx512Vbmi2 {
     #[inline(always)]
+    fn differences(self, a: &[Address], b: &[Address], bits: u32) -> u64 {
+        self.0.differences(a, b, bits)
+    }
+
+    #[inline(always)]
     fn prefetch(self, chunk: *const Chunk) {
         self.0.prefetch(chunk);
     }
@@ -162,8 +184,8 @@ impl Instructions for Avx512Vbmi2 {
     #[inline(always)]
     fn encode_rows(self, words: &mut [u64], rows: &[Address], columns: &mut [Address]) -> usize {
         let numbers: [u8; 64] = std::array::from_fn(|bit| 63 - bit as u8);
-        let (mut count, last_start) =
-            (0, columns.len().checked_sub(64).expect("there is room for a row"));
+        let last_start = columns.len().checked_sub(64).expect("there is room for a row");
+        let mut count = 0;
         for row in rows {
             let word = std::mem::take(&mut words[row.index()]);
             assert!(count <= last_start);
@@ -173,7 +195,7 @@ impl Instructions for Avx512Vbmi2 {
                 let out = columns.as_mut_ptr().add(count);
                 let found =
                     _mm512_maskz_compress_epi8(word, transmute::<[u8; 64], __m512i>(numbers));
-                let first = _mm256_slli_epi32::<6>(_mm256_set1_epi32(row.get() as i32));
+                let first = _mm256_set1_epi32((row.get() << 6) as i32);
                 let lines = |eight| _mm256_or_si256(first, _mm256_cvtepu8_epi32(eight));
                 _mm256_storeu_si256(out.cast(), lines(_mm512_castsi512_si128(found)));
                 if word.count_ones() > 8 {

@@ -64,12 +64,11 @@ impl LatencyTally {
         while next < fired.len() {
             next += self.serve_while_idle(next, &fired[next..], &mut batch.cycles[next..]);
             // A device that has been busy is likely to stay so for a while.
-            let end = fired.len().min(next + BUSY_RUN);
-            for at in next..end {
-                batch.cycles[at] =
-                    self.serve(&batch.packets[at], self.gaps[at], fired[at]).unwrap_or_default();
+            for &fired in fired[next..].iter().take(BUSY_RUN) {
+                batch.cycles[next] =
+                    self.serve(&batch.packets[next], self.gaps[next], fired).unwrap_or_default();
+                next += 1;
             }
-            next = end;
         }
         self.fired = fired;
         if let Some(segment) = &self.first_segment {

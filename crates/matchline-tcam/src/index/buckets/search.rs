@@ -7,7 +7,7 @@ use matchline_rules::{Family, Header};
 use super::residue::Residues;
 use super::tables::{Table, Tables};
 use super::{Buckets, CHUNK_WORDS, Chunk, Key, V4, V6};
-use crate::index::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends};
+use crate::index::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends, unresolved};
 use crate::kernel::Instructions;
 
 /// The places past the end of a list that a kernel may write to.
@@ -62,12 +62,13 @@ impl Buckets {
         let count = stage!(cpu, v4.compare(cpu, &self.v4.chunks, listed, bank_bits, lines, 0));
         let listed = v6.list_visits(cpu, &self.v6, packets, visits);
         let count = stage!(cpu, v6.compare(cpu, &self.v6.chunks, listed, bank_bits, lines, count));
-        let count = stage!(cpu, resolve(&self.residues, block, bank_bits, &mut lines[..count]));
+        let count =
+            stage!(cpu, resolve(cpu, &self.residues, block, bank_bits, &mut lines[..count]));
         let encode_rows =
             |words: &mut _, rows: &_, out: &mut _| stage!(cpu, cpu.encode_rows(words, rows, out));
         let emitted = stage!(cpu, register.encode_with(&lines[..count], encode_rows));
         stage!(cpu, {
-            note_ends(emitted, packets, bank_bits, addresses.len(), ends);
+            note_ends(cpu, emitted, packets, bank_bits, addresses.len(), ends);
             let in_bank = (1 << bank_bits) - 1;
             addresses.extend(emitted.iter().map(|line| Address::new(line.get() & in_bank)));
         });
@@ -163,6 +164,7 @@ impl<const WORDS: usize> Keys<WORDS> {
 /// Returns how many lines are left.
 #[inline(always)]
 fn resolve(
+    cpu: impl Instructions,
     residues: &Residues,
     block: &[Option<&Header>],
     bank_bits: u32,
@@ -170,16 +172,15 @@ fn resolve(
 ) -> usize {
     let mut missed = false;
     for lines in lines.chunks_mut(64) {
-        let lines = std::cell::Cell::from_mut(lines).as_slice_of_cells();
         for_each_marked(
-            lines.iter().map(|line| line.get().get() & UNRESOLVED != 0),
+            unresolved(cpu, lines),
             #[inline(always)]
             |at| {
-                let number = lines[at].get().get() & !UNRESOLVED;
+                let number = lines[at].get() & !UNRESOLVED;
                 let (bank, residue) = (number >> bank_bits, number & ((1 << bank_bits) - 1));
                 let header = block[block.len() - 1 - bank as usize];
                 match header.and_then(|header| residues.resolve(residue, header)) {
-                    Some(address) => lines[at].set(Address::new(bank << bank_bits | address)),
+                    Some(address) => lines[at] = Address::new(bank << bank_bits | address),
                     None => missed = true,
                 }
             },

@@ -3,7 +3,7 @@
 use matchline_rules::{Family, Field, Header};
 
 use super::{ByField, COMMON};
-use crate::index::BLOCK;
+use crate::index::{BLOCK, for_each_marked};
 
 /// The first value of each run of one class, in rising order from 0, with that class.
 pub(super) type Runs = Vec<(u128, u32)>;
@@ -70,10 +70,11 @@ impl Classes {
         for field in COMMON {
             items[field as usize] = [self.roots[field as usize]; BLOCK];
         }
+        let mut v6_banks = 0_u64;
         for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
-            match header
-                .filter(|header| header.family() == Family::V4 && header.src_port().is_some())
-            {
+            v6_banks |=
+                u64::from(header.is_some_and(|header| header.family() == Family::V6)) << bank;
+            match header.filter(|header| header.src_port().is_some()) {
                 Some(usual) => {
                     for field in COMMON {
                         values[field as usize][bank] = usual.get(field).unwrap_or(0) as u32;
@@ -87,6 +88,10 @@ impl Classes {
                 }
             }
         }
+        if v6_banks != 0 {
+            self.bisect(Field::Src, block, v6_banks, items);
+            self.bisect(Field::Dst, block, v6_banks, items);
+        }
         for &field in rare {
             for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
                 (items[field as usize][bank], values[field as usize][bank]) =
@@ -98,14 +103,35 @@ impl Classes {
     /// The item from which to walk for one field, which may be its class already, and the value.
     #[inline(always)]
     fn first(&self, field: Field, header: Option<&Header>) -> (u32, u32) {
-        match header.and_then(|header| Some((field.bits(header.family()), header.get(field)?))) {
+        match header.and_then(|header| header.get(field)) {
             None => (self.absent[field as usize], 0),
-            Some((..=32, value)) => (self.roots[field as usize], value as u32),
-            Some((_, value)) => {
-                let (firsts, classes) = &self.v6[field as usize];
-                (classes[firsts.partition_point(|&first| first <= value) - 1], 0)
-            }
+            Some(value) => (self.roots[field as usize], value as u32),
         }
+    }
+
+    /// Writes the class of one address of each of `banks`, which hold IPv6 packets. They take each
+    /// step together, so that their loads overlap.
+    #[inline(always)]
+    fn bisect(&self, field: Field, block: &[Option<&Header>], banks: u64, items: &mut ByField) {
+        let (firsts, classes) = &self.v6[field as usize];
+        let (mut values, mut runs, mut count) = ([0; BLOCK], [0; BLOCK], 0);
+        for_each_marked(banks, |bank| {
+            values[count] = block[block.len() - 1 - bank].and_then(|it| it.get(field)).unwrap_or(0);
+            count += 1;
+        });
+        let mut left = firsts.len();
+        while left > 1 {
+            let half = left / 2;
+            for (run, &value) in runs[..count].iter_mut().zip(&values) {
+                let middle = *run + half;
+                *run = std::hint::select_unpredictable(firsts[middle] <= value, middle, *run);
+            }
+            left -= half;
+        }
+        let mut runs = runs.into_iter();
+        for_each_marked(banks, |bank| {
+            items[field as usize][bank] = classes[runs.next().unwrap_or(0)]
+        });
     }
 
     /// Walks each of `items` down to its class. Taking a level at a time lets the loads overlap.
