@@ -13,9 +13,6 @@ const COLUMN_BITS: u32 = COLUMNS.ilog2();
 /// Folding stops at this many words, which are then taken in turn.
 const TOP_WORDS: usize = 256;
 
-/// A match vector of more words than this is unlikely to be in the cache.
-const CACHED_WORDS: usize = 1 << 15;
-
 /// A match register with a multi-match encoder, for any number of inputs.
 ///
 /// ```
@@ -78,12 +75,6 @@ impl Register {
             return &[];
         };
         assert!((highest as usize) < self.inputs(), "an address is beyond the register's inputs");
-        if let Some(rows) = self.levels.first().filter(|rows| rows.len() > CACHED_WORDS) {
-            // Plain reads wait for the cache together, where the updates below would queue.
-            std::hint::black_box(
-                fired.iter().fold(0, |all, line| all | rows[line.index() / COLUMNS]),
-            );
-        }
         match &mut self.levels[..] {
             [a] => load([a], fired, 0),
             [a, b] => load([a, b], fired, 0),

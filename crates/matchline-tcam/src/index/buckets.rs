@@ -10,6 +10,7 @@ mod key;
 mod masks;
 mod residue;
 mod search;
+mod spacing;
 mod tables;
 
 use matchline_rules::Family;
@@ -17,6 +18,7 @@ use matchline_rules::Family;
 pub(crate) use self::key::{Key, V4, V6};
 use self::residue::Residues;
 pub(super) use self::search::Scratch;
+use self::spacing::Spacing;
 use self::tables::Tables;
 pub(crate) use self::tables::{CHUNK_WORDS, Chunk};
 use super::{BLOCK, Placed};
@@ -25,7 +27,7 @@ use crate::RangeEncoding;
 /// Blocks are shortened so that at most about this many chunks can be listed,
 const MOST_VISITS: usize = 1 << 14;
 /// and so that the register, at this many lines, stays in the cache.
-const MOST_LINES: usize = 1 << 23;
+const MOST_LINES: usize = 1 << 24;
 
 #[derive(Debug)]
 pub(crate) struct Buckets {
@@ -34,6 +36,7 @@ pub(crate) struct Buckets {
     residues: Residues,
     /// The bits that hold any address, or the number of any residue.
     bank_bits: u32,
+    spacing: Spacing,
 }
 
 impl Buckets {
@@ -43,7 +46,7 @@ impl Buckets {
         let v6 = Tables::new(&builder.boxes(terms, Family::V6));
         let residues = builder.into_residues();
         let bank_bits = entries.max(residues.len()).next_power_of_two().ilog2();
-        Self { v4, v6, residues, bank_bits }
+        Self { v4, v6, residues, bank_bits, spacing: Spacing::new(entries, bank_bits) }
     }
 
     pub(super) fn most_hits(&self) -> usize {
@@ -51,7 +54,10 @@ impl Buckets {
     }
 
     pub(super) fn block(&self) -> usize {
-        (MOST_VISITS / self.most_chunks().max(1)).min(MOST_LINES >> self.bank_bits).clamp(1, BLOCK)
+        (MOST_VISITS / self.most_chunks().max(1))
+            .min(MOST_LINES / self.spacing.stride())
+            .min((1 << 31) >> self.bank_bits)
+            .clamp(1, BLOCK)
     }
 
     /// The most chunks that one packet can be compared with.

@@ -47,9 +47,6 @@ struct Counts {
     first: u64,
 }
 
-/// More counters than this are unlikely to be in the cache.
-const CACHED_ENTRIES: usize = 1 << 16;
-
 /// What the rest of a count gains when its low byte overflows.
 const CARRY: u64 = 1 << u8::BITS;
 
@@ -136,12 +133,6 @@ impl MatchTally {
                 running[start] = 1;
                 start + fired
             });
-        }
-        if self.entries.len() > CACHED_ENTRIES {
-            // Plain reads wait for the cache together, where the updates below would queue.
-            std::hint::black_box(
-                addresses.iter().fold(0, |all, at| all | self.entries[at.index()].packets),
-            );
         }
         let (entries, mut previous, mut total) = (&mut self.entries[..], None, 0_u32);
         for (address, running) in addresses.iter().zip(running) {

@@ -47,14 +47,14 @@ impl Buckets {
     ) {
         let Hits { addresses, ends, register, buckets, .. } = hits;
         let Scratch { v4, v6, visits, lines } = &mut **buckets.get_or_insert_default();
-        let (packets, bank_bits) = (block.len(), self.bank_bits);
+        let (packets, bank_bits, spacing) = (block.len(), self.bank_bits, self.spacing);
         let most_visits = packets * self.most_chunks() + AHEAD;
         if visits.len() < most_visits {
             *visits = vec![0; most_visits];
             *lines = vec![Address::default(); most_visits * (CHUNK_WORDS / V4)];
         }
-        if register.inputs() < packets << bank_bits {
-            *register = Register::new(packets << bank_bits);
+        if register.inputs() < packets * spacing.stride() {
+            *register = Register::new(packets * spacing.stride());
         }
 
         stage!(cpu, make_keys(block, v4, v6));
@@ -66,8 +66,12 @@ impl Buckets {
             stage!(cpu, resolve(cpu, &self.residues, block, bank_bits, &mut lines[..count]));
         let encode_rows =
             |words: &mut _, rows: &_, out: &mut _| stage!(cpu, cpu.encode_rows(words, rows, out));
-        let emitted = stage!(cpu, register.encode_with(&lines[..count], encode_rows));
+        let lines = &mut lines[..count];
+        stage!(cpu, lines.iter_mut().for_each(|line| *line = spacing.place(*line)));
+        let places = stage!(cpu, register.encode_with(lines, encode_rows));
         stage!(cpu, {
+            let emitted = &mut lines[..places.len()];
+            emitted.iter_mut().zip(places).for_each(|(line, &place)| *line = spacing.line(place));
             note_ends(cpu, emitted, packets, bank_bits, addresses.len(), ends);
             let in_bank = (1 << bank_bits) - 1;
             addresses.extend(emitted.iter().map(|line| Address::new(line.get() & in_bank)));

@@ -49,7 +49,10 @@ impl Classes {
         let (roots, absent, v6) = Default::default();
         let mut classes = Self { tries: (0..count).collect(), count, roots, absent, v6 };
         for Partition { field, absent, runs, v6_runs } in partitions {
-            classes.roots[field as usize] = add_node(&mut classes.tries, &runs, 0, levels(field));
+            classes.roots[field as usize] = match runs[..] {
+                [(_, only)] => only,
+                _ => add_node(&mut classes.tries, &runs, 0, levels(field)),
+            };
             classes.absent[field as usize] = absent;
             if let Some(v6) = classes.v6.get_mut(field as usize) {
                 *v6 = v6_runs.into_iter().unzip();
@@ -139,6 +142,9 @@ impl Classes {
     pub(super) fn walk(&self, field: Field, items: &mut [u32], values: &[u32; BLOCK]) {
         let (tries, mut below) = (&self.tries[..], field.bits(Family::V4));
         for &bits in levels(field) {
+            if items.iter().fold(0, |most, &item| item.max(most)) < self.count {
+                return;
+            }
             below -= bits;
             for (item, value) in items.iter_mut().zip(values) {
                 *item += if *item < self.count { 0 } else { (value >> below) & ((1 << bits) - 1) };
