@@ -24,10 +24,10 @@ const TOLERANCE: f64 = 0.2;
 pub(crate) struct Args {
     /// A SPICE file with an NMOS and a PMOS model
     card: PathBuf,
-    /// Take the [technology] table of this device file instead of the 180 nm preset
+    /// Take the `[technology]` table of this device file instead of the 180 nm preset
     #[arg(long, value_name = "FILE")]
     device: Option<PathBuf>,
-    /// First fit the transistor values to the card, and print them as a [technology] table
+    /// First fit the transistor values to the card, and print them as a `[technology]` table
     #[arg(long)]
     fit: bool,
     /// Draw the plots in docs/img
