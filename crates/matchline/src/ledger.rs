@@ -53,6 +53,10 @@ impl Ledger {
         (for_records || limit != usize::MAX).then_some(limit)
     }
 
+    pub(crate) fn classifier(&self) -> &Classifier {
+        &self.current.classifier
+    }
+
     pub(crate) fn packets(&self) -> u64 {
         self.earlier.as_ref().map_or(0, |earlier| earlier.packets.read) + self.current.read
     }

@@ -99,13 +99,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut files = Files::reading(read);
     let pipeline = args.output.attach(pipeline, &classifier, &mut files)?.build()?;
     let page = args.output.page.create(&mut files)?;
+    let monitor = pipeline.monitor();
     let show = |summary: &Summary| {
         let title = title(&args.rules.rules, &args.inputs);
-        let write = |page| html::write_replay(page, &title, summary, rules.current().rules());
+        let write = |page| html::write_replay(page, &title, summary, monitor.classifier().rules());
         page.map_or(Ok(()), write).and(args.output.show(summary))
     };
 
-    let monitor = pipeline.monitor();
     let progress = !(args.output.uses_stdout() && io::stdout().is_terminal());
     let outcome = watch::run_beside(pipeline, input, progress, async |bar| {
         if !args.live.is_used() {

@@ -8,7 +8,7 @@ use super::threads::lock;
 use crate::input::Context;
 use crate::ledger::Ledger;
 use crate::summary::RulesReport;
-use crate::{Batch, Error, SharedRules, Summary};
+use crate::{Batch, Classifier, Error, SharedRules, Summary};
 
 /// A handle for watching or stopping a [`Pipeline`](crate::Pipeline). Clones watch the same run.
 #[derive(Clone, Debug)]
@@ -73,6 +73,11 @@ impl Monitor {
         summary.run.seconds = started.get().map_or(0.0, |&start| (now - start).as_secs_f64());
         (summary.run.threads, summary.run.cancelled) = (*threads, cancelled);
         summary
+    }
+
+    /// The rules that the last finished packet saw. A summary's rule numbers refer to these.
+    pub fn classifier(&self) -> Classifier {
+        self.ledger().classifier().clone()
     }
 
     /// Stops reading. The packets already read are finished, and the run ends normally.

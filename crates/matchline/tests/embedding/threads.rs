@@ -41,7 +41,7 @@ async fn threads_end_however_their_work_does() {
     let paced = Input::file(saved.path()).unwrap().paced("1".parse().unwrap());
     for input in [silent(), endless(), paced, Input::async_reader("pipe", reader)] {
         let stream = pipeline().stream(input);
-        settles_at(normal + 4, "starting three workers and the ledger").await;
+        settles_at(normal + 3, "starting three workers").await;
         drop(stream);
         settles_at(normal, "dropping a stream").await;
     }

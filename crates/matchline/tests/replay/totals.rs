@@ -3,8 +3,12 @@
 use std::collections::BTreeMap;
 
 use matchline::encoder::Address;
+use matchline::rules::Term;
 use matchline::summary::{Distribution, Example, Timeline};
-use matchline::{Classifier, Device, Header, Input, Packet, Record, Summary};
+use matchline::{
+    Batch, Classifier, Device, Header, Input, Packet, Pipeline, Record, Rule, RuleSet, SharedRules,
+    Summary,
+};
 use proptest::prelude::*;
 
 use crate::model::{Passage, arrivals, nanoseconds, passages};
@@ -160,4 +164,30 @@ proptest! {
         }
         assert_eq!(merged, whole);
     }
+}
+
+#[test]
+fn an_entry_can_stand_for_more_rules_than_a_small_counter_holds() {
+    let rules = RuleSet::from_iter(vec![Rule::new(Term::new(None)); 70_000]);
+    let packets = Input::packets([Header::v4(1, 2, 6); 300]);
+    let summary = crate::summarize(Pipeline::builder(Classifier::new(rules).unwrap()), packets);
+    let matches = summary.matches_per_packet;
+    assert_eq!((summary.rules.entries, matches.min, matches.max), (1, 70_000.0, 70_000.0));
+    let [top, next] = &summary.rule_hits.busiest(2)[..] else { panic!("two rules matched") };
+    assert_eq!([top.packets, top.first, next.packets, next.first], [300, 300, 300, 0]);
+}
+
+#[test]
+fn a_summary_names_the_rules_that_its_last_packet_saw() {
+    let rules = SharedRules::new("[[rule]]\nname = 'old'".parse().unwrap());
+    let replacing = rules.clone();
+    let replace = move |_: &Batch| {
+        replacing.replace("[[rule]]\nname = 'new'".parse().unwrap());
+        Ok(())
+    };
+    let pipeline = Pipeline::builder(rules.clone()).sink(replace).build().unwrap();
+    let monitor = pipeline.monitor();
+    let summary = futures_executor::block_on(pipeline.run(Input::packets([Header::v4(1, 2, 6)])));
+    assert_eq!(summary.unwrap().rule_hits.busiest(1)[0].name, "old");
+    assert_eq!((monitor.classifier().version(), rules.current().version()), (1, 2));
 }
