@@ -31,6 +31,8 @@ pub struct Device {
     stage: MultiMatch,
     array: Array,
     period_ns: Figure<Ratio>,
+    /// The period's numerator and denominator, since converting from 128 bits is slow.
+    period_parts: (f64, f64),
     search_cycles: Figure<Cycles>,
 }
 
@@ -123,6 +125,10 @@ impl Device {
             stage,
             array,
             period_ns,
+            period_parts: (
+                period_ns.value().numerator as f64,
+                period_ns.value().denominator as f64,
+            ),
             search_cycles,
         })
     }
@@ -188,8 +194,7 @@ impl Device {
     #[inline]
     pub fn nanoseconds(&self, cycles: Cycles) -> f64 {
         // Multiplying first leaves one rounding, in the division.
-        let period = self.period_ns.value();
-        cycles.get() as f64 * period.numerator as f64 / period.denominator as f64
+        cycles.get() as f64 * self.period_parts.0 / self.period_parts.1
     }
 
     /// All of the figures, each with its source.

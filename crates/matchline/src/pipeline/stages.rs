@@ -15,6 +15,7 @@ use crate::{Batch, Classifier, Error, Input, SharedRules, Summary};
 
 type Delivery = mpsc::Sender<Result<Batch, Error>>;
 
+const TRIES_BEFORE_SLEEP: usize = 256;
 const THREAD_NAME: &str = "matchline-worker";
 
 /// Starts the threads. The outcome is sent when all of them have finished.
@@ -104,7 +105,10 @@ impl Workers {
     /// Reads the next packets, and takes their place in the queue. The rules are picked up during
     /// the turn, so versions never go backwards in input order.
     fn take_turn(&self, load: &mut Load) -> Option<(Classifier, Delivery)> {
-        let mut turn = lock(&self.turn);
+        // A turn at a file is shorter than going to sleep and being woken.
+        let mut tries = (0..TRIES_BEFORE_SLEEP)
+            .map(|_| self.turn.try_lock().inspect_err(|_| thread::yield_now()));
+        let mut turn = tries.find_map(Result::ok).unwrap_or_else(|| lock(&self.turn));
         let mut reading = turn.take().filter(|reading| reading.left > 0)?;
         let read = debug_span!("read")
             .in_scope(|| guarded(|| reading.input.read(load, self.monitor.context())));

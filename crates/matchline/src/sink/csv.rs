@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Sink;
-use super::text::Text;
+use super::text::{Buffer, Text};
 use crate::record::FIELD_NAMES;
-use crate::{Batch, Record};
+use crate::{Batch, Matches, Record};
 
 /// Writes a row of names, then one row for each packet. Lists are separated by spaces, and a
 /// field that a record lacks is empty.
 #[derive(Debug)]
 pub struct Csv<W: Write> {
     out: csv::Writer<W>,
-    text: Text,
+    buffer: Buffer,
     started: bool,
 }
 
@@ -35,7 +35,7 @@ pub(crate) fn to_io(error: csv::Error) -> io::Error {
 impl<W: Write> Csv<W> {
     /// Writes to `out`, starting with the first batch.
     pub fn new(out: W) -> Self {
-        Self { out: csv::Writer::from_writer(out), text: Text::default(), started: false }
+        Self { out: csv::Writer::from_writer(out), buffer: Buffer::default(), started: false }
     }
 
     fn start(&mut self) -> csv::Result<()> {
@@ -49,37 +49,43 @@ impl<W: Write> Csv<W> {
     fn cell<T>(
         &mut self,
         value: Option<T>,
-        spell: impl FnOnce(&mut Text, T) -> &mut Text,
+        spell: impl for<'a, 'b> FnOnce(&'a mut Text<'b>, T) -> &'a mut Text<'b>,
     ) -> csv::Result<()> {
-        self.text.bytes.clear();
         if let Some(value) = value {
-            spell(&mut self.text, value);
+            self.buffer.add(None, |text| _ = spell(text, value));
         }
-        self.out.write_field(&self.text.bytes)
+        self.out.write_field(self.buffer.take())
+    }
+
+    fn list(
+        &mut self,
+        matches: Option<Matches<'_>>,
+        numbers: impl Iterator<Item = u32>,
+    ) -> csv::Result<()> {
+        self.buffer.add(matches, |text| _ = text.list(numbers, b' '));
+        self.out.write_field(self.buffer.take())
     }
 
     fn row(&mut self, record: Record<'_>) -> csv::Result<()> {
         let (packet, matches) = (record.packet(), record.matches().ok());
         let header = packet.header().ok();
-        self.cell(Some(record.number()), Text::number)?;
-        self.cell(packet.timestamp(), Text::timestamp)?;
-        self.cell(Some(packet.length()), Text::number)?;
-        self.cell(header.map(|it| it.src()), Text::address)?;
-        self.cell(header.map(|it| it.dst()), Text::address)?;
-        self.cell(header.map(|it| it.proto()), Text::number)?;
-        self.cell(header.and_then(|it| it.src_port()), Text::number)?;
-        self.cell(header.and_then(|it| it.dst_port()), Text::number)?;
+        self.cell(Some(record.number()), |text, it| text.number(it))?;
+        self.cell(packet.timestamp(), |text, it| text.timestamp(it))?;
+        self.cell(Some(packet.length()), |text, it| text.number(it))?;
+        self.cell(header.map(|it| it.src()), |text, it| text.address(it))?;
+        self.cell(header.map(|it| it.dst()), |text, it| text.address(it))?;
+        self.cell(header.map(|it| it.proto()), |text, it| text.number(it))?;
+        self.cell(header.and_then(|it| it.src_port()), |text, it| text.number(it))?;
+        self.cell(header.and_then(|it| it.dst_port()), |text, it| text.number(it))?;
         self.cell(packet.header().err(), |text, reason| text.raw(reason.as_str()))?;
-        self.cell(matches, |text, it| text.list(it.addresses().iter().map(|it| it.get()), b' '))?;
-        self.cell(matches, |text, it| text.list(it.rules().iter().map(|it| it.get()), b' '))?;
-        self.cell(matches.map(|it| it.hits() as u64), Text::number)?;
+        self.list(matches, matches.iter().flat_map(Matches::addresses).map(|it| it.get()))?;
+        self.list(matches, matches.iter().flat_map(Matches::rules).map(|it| it.get()))?;
+        self.cell(matches.map(|it| it.hits() as u64), |text, it| text.number(it))?;
         self.cell(matches, |text, _| text.raw(if record.dropped() { "true" } else { "false" }))?;
-        self.cell(record.cycles().map(|it| it.get()), Text::number)?;
-        self.cell(record.latency_ns(), Text::float)?;
-        self.cell(matches.and_then(|it| it.verdict()), |text, verdict| {
-            text.raw(&as_text(verdict))
-        })?;
-        self.cell(matches.map(|it| it.version()), Text::number)?;
+        self.cell(record.cycles().map(|it| it.get()), |text, it| text.number(it))?;
+        self.cell(record.cycles().zip(record.latency_ns()), |text, it| text.latency(it))?;
+        self.out.write_field(&*as_text(matches.and_then(|it| it.verdict()).unwrap_or_default()))?;
+        self.cell(matches.map(|it| it.version()), |text, it| text.number(it))?;
         self.out.write_record(None::<&[u8]>)
     }
 }

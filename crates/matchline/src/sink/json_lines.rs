@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::Sink;
-use super::text::Text;
-use crate::{Batch, Record};
+use super::text::{Buffer, Text};
+use crate::{Batch, Matches, Record};
 
 /// Output is handed on in pieces of about this size, which stay in the cache.
 const PIECE: usize = 64 << 10;
@@ -13,28 +13,40 @@ const PIECE: usize = 64 << 10;
 #[derive(Debug)]
 pub struct JsonLines<W> {
     out: W,
-    text: Text,
+    buffer: Buffer,
 }
 
 impl<W: Write> JsonLines<W> {
     /// Writes to `out`.
     pub fn new(out: W) -> Self {
-        Self { out, text: Text::default() }
+        Self { out, buffer: Buffer::default() }
     }
 
     fn send(&mut self) -> io::Result<()> {
-        let sent = self.out.write_all(&self.text.bytes);
-        self.text.bytes.clear();
-        sent
+        self.out.write_all(self.buffer.take())
     }
 }
 
 impl<W: Write + Send + 'static> Sink for JsonLines<W> {
     fn write(&mut self, batch: &Batch) -> io::Result<()> {
         for record in batch.records() {
-            spell(record, &mut self.text)?;
-            self.text.raw("}\n");
-            if self.text.bytes.len() >= PIECE {
+            let matches = record.matches().ok();
+            self.buffer.add(
+                matches,
+                #[inline(always)]
+                |text| spell(record, matches, text),
+            );
+            if let Some(verdict) = matches.and_then(|matches| matches.verdict()) {
+                self.buffer.write_all(br#","verdict":"#)?;
+                serde_json::to_writer(&mut self.buffer, verdict)?;
+            }
+            self.buffer.add(None, |text| {
+                if let Some(version @ 2..) = matches.map(|matches| matches.version()) {
+                    text.raw(r#","rules_version":"#).number(version);
+                }
+                text.raw("}\n");
+            });
+            if self.buffer.len() >= PIECE {
                 self.send()?;
             }
         }
@@ -47,23 +59,19 @@ impl<W: Write + Send + 'static> Sink for JsonLines<W> {
     }
 }
 
-/// Writes what serialising `record` would, up to its closing brace.
-#[inline]
-fn spell(record: Record<'_>, text: &mut Text) -> io::Result<()> {
+/// Writes what serialising `record` would, up to its verdict.
+#[inline(always)]
+fn spell(record: Record<'_>, matches: Option<Matches<'_>>, text: &mut Text<'_>) {
     let packet = record.packet();
     text.raw(r#"{"pcap_cnt":"#).number(record.number());
     if let Some(time) = packet.timestamp() {
         text.raw(r#","timestamp":""#).timestamp(time).raw(r#"""#);
     }
     text.raw(r#","length":"#).number(packet.length());
-    let (header, matches) = match packet.header().and_then(|header| Ok((header, record.matches()?)))
-    {
-        Ok(classified) => classified,
-        Err(reason) => {
-            text.raw(r#","skipped":""#).raw(reason.as_str()).raw(r#"""#);
-            return Ok(());
-        }
-    };
+    if let Err(reason) = packet.header() {
+        text.raw(r#","skipped":""#).raw(reason.as_str()).raw(r#"""#);
+    }
+    let (Ok(header), Some(matches)) = (packet.header(), matches) else { return };
     text.raw(r#","src_ip":""#).address(header.src());
     text.raw(r#"","dest_ip":""#).address(header.dst());
     text.raw(r#"","ip_proto":"#).number(header.proto());
@@ -75,15 +83,8 @@ fn spell(record: Record<'_>, text: &mut Text) -> io::Result<()> {
     text.raw(r#"],"hits":"#).number(matches.hits() as u64);
     if let (Some(cycles), Some(latency)) = (record.cycles(), record.latency_ns()) {
         text.raw(r#","dropped":false,"cycles":"#).number(cycles.get());
-        text.raw(r#","latency_ns":"#).float(latency);
+        text.raw(r#","latency_ns":"#).latency((cycles, latency));
     } else {
         text.raw(r#","dropped":true"#);
     }
-    if let Some(verdict) = matches.verdict() {
-        serde_json::to_writer(&mut text.raw(r#","verdict":"#).bytes, verdict)?;
-    }
-    if matches.version() > 1 {
-        text.raw(r#","rules_version":"#).number(matches.version());
-    }
-    Ok(())
 }

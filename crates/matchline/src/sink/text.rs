@@ -3,48 +3,113 @@
 //! Going through `serde_json` and `Display` takes several times as long as classifying the packet
 //! (the `records` benchmark shows both), so the common values are written directly.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::net::IpAddr;
 
 use matchline_capture::Timestamp;
+use matchline_encoder::Cycles;
 
-/// A growing piece of output.
+use crate::Matches;
+
+/// Enough for a record's names, punctuation and single values.
+const FIXED_ROOM: usize = 512;
+/// Enough for a 32-bit number and a separator.
+const ITEM_ROOM: usize = 11;
+/// Latencies of fewer cycles than this keep their text.
+const KEPT_LATENCIES: usize = 256;
+
+/// Output that is being put together.
 #[derive(Debug, Default)]
-pub(super) struct Text {
-    pub(super) bytes: Vec<u8>,
+pub(super) struct Buffer {
+    bytes: Vec<u8>,
+    len: usize,
     /// The last whole second that was written, and its text up to the decimal point.
     second: Option<(i64, [u8; 20])>,
+    /// By cycles, the last latency that was written, the length of its text, and the text.
+    latencies: Vec<(f64, usize, [u8; 24])>,
 }
 
-/// The digits of each number below 256, then how many there are.
-static OCTETS: [[u8; 4]; 256] = {
-    let mut table = [[0; 4]; 256];
+/// Adds one record's values to a [`Buffer`] that has room for them. Its place is a plain local
+/// variable, so one write need not wait for the last.
+pub(super) struct Text<'a> {
+    bytes: &'a mut [u8],
+    at: usize,
+    second: &'a mut Option<(i64, [u8; 20])>,
+    latencies: &'a mut [(f64, usize, [u8; 24])],
+}
+
+impl Buffer {
+    /// Lets `spell` add values of one record, whose matches are given so that there is room.
+    #[inline(always)]
+    pub(super) fn add(&mut self, matches: Option<Matches<'_>>, spell: impl FnOnce(&mut Text<'_>)) {
+        let items = matches.map_or(0, |it| it.addresses().len() + it.rules().len());
+        let end = self.len + FIXED_ROOM + ITEM_ROOM * items;
+        if self.bytes.len() < end {
+            self.bytes.resize(end, 0);
+            self.latencies.resize(KEPT_LATENCIES, (f64::NAN, 0, [0; 24]));
+        }
+        let Self { bytes, len, second, latencies } = self;
+        let mut text = Text { bytes, at: *len, second, latencies };
+        spell(&mut text);
+        *len = text.at;
+    }
+
+    /// Returns what has been added, and starts afresh.
+    pub(super) fn take(&mut self) -> &[u8] {
+        &self.bytes[..std::mem::take(&mut self.len)]
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+}
+
+/// For text of any length.
+impl Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let end = self.len + bytes.len();
+        self.bytes.resize(self.bytes.len().max(end), 0);
+        self.bytes[self.len..end].copy_from_slice(bytes);
+        self.len = end;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The digits of each number below 256 with a dot after them, and how long that is.
+static OCTETS: [([u8; 4], u8); 256] = {
+    let mut table = [([0; 4], 0); 256];
     let mut n = 0;
     while n < 256 {
         let (a, b, c) = (b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8);
         table[n] = match n {
-            0..10 => [c, 0, 0, 1],
-            10..100 => [b, c, 0, 2],
-            _ => [a, b, c, 3],
+            0..10 => ([c, b'.', 0, 0], 2),
+            10..100 => ([b, c, b'.', 0], 3),
+            _ => ([a, b, c, b'.'], 4),
         };
         n += 1;
     }
     table
 };
 
-impl Text {
+impl Text<'_> {
+    /// Adds a short text.
     #[inline(always)]
     pub(super) fn raw(&mut self, text: &str) -> &mut Self {
-        self.bytes.extend_from_slice(text.as_bytes());
+        self.bytes[self.at..self.at + text.len()].copy_from_slice(text.as_bytes());
+        self.at += text.len();
         self
     }
 
-    /// Appends the first `length` of `bytes`. A copy of fixed size needs no call and no branch.
+    /// Adds the first `length` of `bytes`. A copy of fixed size needs no call and no branch.
     #[inline(always)]
-    fn first<const N: usize>(&mut self, length: usize, bytes: [u8; N]) {
-        let end = self.bytes.len() + length;
-        self.bytes.extend_from_slice(&bytes);
-        self.bytes.truncate(end);
+    fn first<const N: usize>(&mut self, length: usize, bytes: [u8; N]) -> &mut Self {
+        self.bytes[self.at..self.at + N].copy_from_slice(&bytes);
+        self.at += length;
+        self
     }
 
     #[inline(always)]
@@ -53,9 +118,10 @@ impl Text {
             number @ 0..100_000_000 => {
                 let digits = eight_digits(number as u32);
                 let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-                let text = (digits | ASCII_ZEROS) >> (8 * zeros);
-                self.first(8 - zeros as usize, text.to_le_bytes());
-                self
+                self.first(
+                    8 - zeros as usize,
+                    ((digits | ASCII_ZEROS) >> (8 * zeros)).to_le_bytes(),
+                )
             }
             number => self.raw(itoa::Buffer::new().format(number)),
         }
@@ -63,17 +129,27 @@ impl Text {
 
     #[inline(always)]
     pub(super) fn list(&mut self, numbers: impl Iterator<Item = u32>, separator: u8) -> &mut Self {
-        let start = self.bytes.len();
+        let start = self.at;
         for number in numbers {
-            self.number(number).bytes.push(separator);
+            self.number(number).first(1, [separator]);
         }
-        self.bytes.truncate(start.max(self.bytes.len().saturating_sub(1)));
+        self.at -= usize::from(self.at > start);
         self
     }
 
     #[inline(always)]
-    pub(super) fn float(&mut self, number: f64) -> &mut Self {
-        self.raw(zmij::Buffer::new().format(number))
+    pub(super) fn latency(&mut self, (cycles, nanoseconds): (Cycles, f64)) -> &mut Self {
+        let Some(kept) = self.latencies.get_mut(cycles.get() as usize) else {
+            return self.raw(zmij::Buffer::new().format(nanoseconds));
+        };
+        if kept.0 != nanoseconds {
+            let mut buffer = zmij::Buffer::new();
+            let text = buffer.format(nanoseconds).as_bytes();
+            kept.2[..text.len()].copy_from_slice(text);
+            (kept.0, kept.1) = (nanoseconds, text.len());
+        }
+        let (_, length, text) = *kept;
+        self.first(length, text)
     }
 
     #[inline(always)]
@@ -81,15 +157,16 @@ impl Text {
         match address {
             IpAddr::V4(address) => {
                 for octet in address.octets() {
-                    let mut digits = OCTETS[usize::from(octet)];
-                    let length = usize::from(digits[3]);
-                    digits[length % 4] = b'.';
-                    self.first(length + 1, digits);
+                    let (digits, length) = OCTETS[usize::from(octet)];
+                    self.first(length.into(), digits);
                 }
-                self.bytes.pop();
+                self.at -= 1;
             }
             IpAddr::V6(address) => {
-                write!(self.bytes, "{address}").expect("a vector takes any write")
+                let mut rest = &mut self.bytes[self.at..];
+                write!(rest, "{address}").expect("there is room for an address");
+                let left = rest.len();
+                self.at = self.bytes.len() - left;
             }
         }
         self
@@ -97,7 +174,7 @@ impl Text {
 
     #[inline(always)]
     pub(super) fn timestamp(&mut self, time: Timestamp) -> &mut Self {
-        let whole = match self.second {
+        let whole = match *self.second {
             Some((second, whole)) if second == time.seconds() => whole,
             _ => {
                 let text = time.to_string();
@@ -106,11 +183,9 @@ impl Text {
                     .1
             }
         };
-        self.bytes.extend_from_slice(&whole);
-        self.bytes.push(b'0' + (time.nanos() / 100_000_000) as u8);
         let rest = eight_digits(time.nanos() % 100_000_000) | ASCII_ZEROS;
-        self.bytes.extend_from_slice(&rest.to_le_bytes());
-        self.raw("Z")
+        self.first(20, whole).first(1, [b'0' + (time.nanos() / 100_000_000) as u8]);
+        self.first(8, rest.to_le_bytes()).raw("Z")
     }
 }
 
@@ -134,9 +209,11 @@ mod tests {
 
     #[test]
     fn numbers_are_spelled_as_the_standard_library_spells_them() {
+        let mut buffer = Buffer::default();
         let halves = (0..10_000).flat_map(|n| [n, n * 10_000 + (9_999 - n)]);
         for number in halves.chain([99_999_999, 100_000_000, u64::MAX]) {
-            assert_eq!(Text::default().number(number).bytes, number.to_string().as_bytes());
+            buffer.add(None, |text| _ = text.number(number));
+            assert_eq!(buffer.take(), number.to_string().as_bytes());
         }
     }
 }
