@@ -1,14 +1,21 @@
 //! A run of packets with their results.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use matchline_capture::{Chunk, Packet};
 use matchline_encoder::Cycles;
+use matchline_tcam::Hits;
 
 use crate::{Classifier, Device, Record, Results};
 
 /// A batch stops growing at this many addresses and rules, however many packets were read.
 const MOST_RESULTS: usize = 1 << 20;
+
+thread_local! {
+    /// The search's working memory stays with the worker, and in its cache, while batches move on.
+    static SCRATCH: RefCell<Hits> = RefCell::default();
+}
 
 /// Consecutive packets of a run, with what each matched and how long it took.
 ///
@@ -71,6 +78,7 @@ impl Batch {
             tcam.most_hits() + rule_limit.map_or(0, |limit| limit.min(tcam.rules().len()));
         let step = (MOST_RESULTS / most_each.max(1)).max(64);
         self.results.clear();
+        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
         for packets in self.packets.chunks(step) {
             tcam.search(packets, |packet| packet.header().ok(), &mut self.results.hits);
             if let Some(limit) = rule_limit {
@@ -80,6 +88,7 @@ impl Batch {
                 break;
             }
         }
+        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
         self.packets.split_off(self.results.hits.len())
     }
 }

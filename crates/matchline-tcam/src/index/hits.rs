@@ -31,6 +31,14 @@ impl Hits {
         self.ends.clear();
     }
 
+    /// Exchanges working memory with `other`, and leaves the results where they are.
+    #[doc(hidden)]
+    pub fn swap_scratch(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.register, &mut other.register);
+        std::mem::swap(&mut self.buckets, &mut other.buckets);
+        std::mem::swap(&mut self.classes, &mut other.classes);
+    }
+
     /// How many packets were searched.
     pub fn len(&self) -> usize {
         self.ends.len()

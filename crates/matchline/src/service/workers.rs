@@ -21,7 +21,7 @@ use crate::{Batch, Error, Monitor, SharedRules, Sink, Summary};
 
 /// The most packets in a part: enough to spread the cost of handing it over, and few enough that
 /// the workers share a batch of a thousand.
-const PART: usize = 256;
+const PART: usize = 512;
 
 /// The way in. Only handles hold it, so the workers see the queue close when the last has gone.
 pub(super) struct Intake {
