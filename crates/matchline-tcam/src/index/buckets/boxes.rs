@@ -19,8 +19,9 @@ use crate::index::Placed;
 use crate::layout::encoding_of;
 use crate::plan::Counter;
 
-/// About how many boxes splitting may add, which bounds the time and memory of a build.
-const SPLIT_BUDGET: usize = 400_000;
+/// The most boxes that splitting one field of each term may make, and then splitting more. This
+/// bounds the time and memory of a build. The first split gains by far the most.
+const SPLIT_BUDGETS: [usize; 2] = [1_000_000, 200_000];
 /// A set is sparse if it fills less than this share of its field.
 const SPARSE: f64 = 0.25;
 
@@ -118,12 +119,16 @@ impl<'a> Builder<'a> {
             }
         }
 
-        let boxes_at = |limit| splittable.iter().map(move |(_, it)| split(&mut it.clone(), limit));
-        let limits = (0..=10).rev().map(|power| 1 << (2 * power));
-        let mut limits = limits.filter(|&limit| boxes_at(limit).sum::<usize>() <= SPLIT_BUDGET);
-        let limit = limits.next().unwrap_or(1);
+        let boxes_at =
+            |limits| splittable.iter().map(|(_, it)| split(&mut it.clone(), limits)).sum::<usize>();
+        let highest = |fits: &dyn Fn(usize) -> bool| {
+            (0..=20).rev().map(|power| 1 << power).find(|&it| fits(it))
+        };
+        let first = highest(&|first| boxes_at([first, 0]) <= SPLIT_BUDGETS[0]).unwrap_or(0);
+        let further =
+            highest(&|further| boxes_at([first, further]) <= SPLIT_BUDGETS[1]).unwrap_or(0);
         for (top, mut factors) in splittable {
-            split(&mut factors, limit);
+            split(&mut factors, [first, further]);
             self.emit(Draft::new(top), &factors, &mut boxes);
         }
         boxes
@@ -245,14 +250,15 @@ impl Factor {
     }
 }
 
-/// Splits the sparsest fields while that makes at most `limit` boxes. Returns how many it makes.
-fn split(factors: &mut Factors, limit: usize) -> usize {
+/// Splits the sparsest fields while the boxes stay within a limit, which is the first of `limits`
+/// for the first split. Returns how many boxes that makes.
+fn split(factors: &mut Factors, limits: [usize; 2]) -> usize {
     let mut sparse: SmallVec<[_; 5]> =
         factors.iter_mut().filter_map(|it| Some((it.sparse()?.clone(), it))).collect();
     sparse.sort_by(|a, b| a.0.density.total_cmp(&b.0.density));
     let mut boxes = 1_usize;
     for (covered, factor) in sparse {
-        if boxes.saturating_mul(covered.spans) <= limit {
+        if boxes.saturating_mul(covered.spans) <= limits[usize::from(boxes > 1)] {
             boxes *= covered.spans;
             factor.values = Values::Split(covered);
         }
