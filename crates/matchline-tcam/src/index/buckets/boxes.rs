@@ -286,15 +286,13 @@ impl<const WORDS: usize> Draft<WORDS> {
 
     fn bound(&mut self, field: Field, hull: Hull) {
         // An address spans several lanes, so its bounds must hold in each lane alone.
-        let (first, last, fixed) = match field {
-            Field::Src | Field::Dst => {
-                (hull.first & hull.fixed, hull.first | !hull.fixed, hull.fixed)
-            }
-            _ => (hull.first, hull.last, if hull.first == hull.last { u128::MAX } else { 0 }),
+        let (first, last) = match field {
+            Field::Src | Field::Dst => (hull.first & hull.fixed, hull.first | !hull.fixed),
+            _ => (hull.first, hull.last),
         };
         self.low = self.low | Key::field(field, first);
         self.high = self.high & !Key::field(field, !last);
-        self.fixed = self.fixed | Key::field(field, fixed);
+        self.fixed = self.fixed | Key::field(field, hull.fixed);
         self.needs_ports |= matches!(field, Field::SrcPort | Field::DstPort);
     }
 
