@@ -180,8 +180,15 @@ impl Device {
     /// The latency of a packet that fires `hits` lines and finds the device idle.
     #[inline]
     pub fn idle_latency(&self, hits: usize) -> Cycles {
-        let encoding = Cycles::new(encoder_cycles(hits, self.match_limit()));
-        self.search_cycles.value() + encoding + self.stage.extra_cycles()
+        self.idle_latencies()(hits)
+    }
+
+    /// [`idle_latency`](Self::idle_latency) with the device's figures looked up once, for a loop.
+    #[inline]
+    pub(crate) fn idle_latencies(&self) -> impl Fn(usize) -> Cycles + use<> {
+        let fixed = self.search_cycles.value() + self.stage.extra_cycles();
+        let max_matches = self.match_limit();
+        move |hits| fixed + Cycles::new(encoder_cycles(hits, max_matches))
     }
 
     /// The cycles from one packet to the next when the device is kept busy with packets that each

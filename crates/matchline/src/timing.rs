@@ -80,12 +80,6 @@ impl Timer {
         self.done - self.arrival
     }
 
-    /// What [`serve`](Self::serve) gives for a number of hits when the device is idle.
-    pub(crate) fn idle_latency(&self) -> impl Fn(usize) -> Cycles + use<> {
-        let (fixed, max_matches) = (self.search + self.extra, self.max_matches);
-        move |hits| Cycles::new(fixed + encoder_cycles(hits, max_matches))
-    }
-
     /// How many packets are in the device, just after one has arrived.
     #[inline(always)]
     pub(crate) fn depth(&self) -> usize {

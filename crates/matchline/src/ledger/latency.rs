@@ -87,7 +87,7 @@ impl LatencyTally {
     fn serve_while_idle(&mut self, start: usize, fired: &[usize], out: &mut [Cycles]) -> usize {
         let (mut backlog, mut slack) = (self.timer.backlog(), self.timeline.slack());
         let (mut served, mut hits) = (0, 0);
-        let latency = self.timer.idle_latency();
+        let latency = self.device.idle_latencies();
         for ((gap, &fired), out) in self.gaps[start..].iter().zip(fired).zip(out) {
             let Some(gap) = gap.get().filter(|gap| (backlog..=slack).contains(gap) && fired > 0)
             else {
