@@ -5,7 +5,8 @@
 
 use std::net::Ipv6Addr;
 
-use crate::collector::Collector;
+use crate::checklist::{self, Complete};
+use crate::collector::{Collector, Outcome};
 use crate::fault::{Fault, Parsed};
 use crate::source::Source;
 use crate::{Diagnostic, Family, Field, Format, Rule, Term, ValueSet};
@@ -22,12 +23,14 @@ pub(crate) fn claims(line: &str) -> bool {
         && (line.starts_with('@') || words.next().is_some_and(is_like_prefix))
 }
 
-pub(crate) fn parse(source: &Source, collector: &mut Collector) -> Result<(), Diagnostic> {
+pub(crate) fn parse(source: &Source, collector: &mut Collector) -> Result<Complete, Diagnostic> {
     collector.begin(source, Format::ClassBench, source.lines().count())?;
-    for (number, line) in source.lines() {
-        collector.push(source, number, Columns { line, at: 0 }.rule());
-    }
-    Ok(())
+    checklist::each_line(source, |number, line| {
+        if line.starts_with('#') {
+            return Ok(Outcome::Irrelevant);
+        }
+        Ok(collector.push(source, number, Columns { line, at: 0 }.rule()))
+    })
 }
 
 /// A line, and how far it has been read.

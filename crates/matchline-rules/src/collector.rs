@@ -1,11 +1,47 @@
 //! Where parsers put their rules, errors and warnings.
 
+use std::ops::RangeInclusive;
+
+use crate::condition::Condition;
+use crate::diagnostic::{Diagnostic, LoadError, Location};
 use crate::fault::{Complaint, Fault, Parsed};
+use crate::format::Format;
+use crate::limits;
+use crate::rule::Rule;
+use crate::rule_set::RuleSet;
 use crate::source::Source;
-use crate::{Condition, Diagnostic, Format, LoadError, Rule, RuleSet, limits};
 
 /// How many errors, or warnings of one kind, are shown. The rest are counted.
 const SHOWN: usize = 10;
+
+/// How many more reported lines are named, without their text.
+const NAMED: usize = 100;
+
+/// What became of a line, or of a statement of several. See [`crate::checklist`].
+#[derive(Debug)]
+pub(crate) enum Outcome {
+    /// It is part of the answer: a rule, a definition, a heading.
+    Understood,
+    /// It is known not to matter: a comment, or a setting that has no bearing on rules.
+    Irrelevant,
+    /// The user is told of it.
+    Reported(Receipt),
+}
+
+/// Shows that a [`Collector`] has been given a diagnostic for a line. Nothing else makes one.
+#[derive(Debug)]
+pub(crate) struct Receipt(Location);
+
+impl Outcome {
+    /// Whether this can be the outcome of `lines`: a report must be about one of them.
+    #[inline]
+    pub(crate) fn fits(&self, source: &Source, lines: &RangeInclusive<u32>) -> bool {
+        match self {
+            Self::Understood | Self::Irrelevant => true,
+            Self::Reported(Receipt(at)) => at.file == source.name && lines.contains(&at.line),
+        }
+    }
+}
 
 /// Numbers the rules of a load, and keeps what went wrong with them.
 #[derive(Default)]
@@ -16,6 +52,10 @@ pub(crate) struct Collector {
     shared_causes: Vec<Complaint>,
     never_shown: Vec<Diagnostic>,
     never_matching: usize,
+    /// How many lines have been warned of with [`Self::report`].
+    reported: usize,
+    /// The first of those that were too many to show in full.
+    reported_briefly: Vec<Location>,
 }
 
 impl Collector {
@@ -43,8 +83,11 @@ impl Collector {
     }
 
     /// Gives the next number to the rule on `line`, good or bad.
+    ///
+    /// A bad rule is an error, or a warning if bad rules are skipped. Its fault may be on another
+    /// line, such as that of a group which it uses.
     #[inline]
-    pub(crate) fn push(&mut self, source: &Source, line: u32, rule: Parsed<'_, Rule>) {
+    pub(crate) fn push(&mut self, source: &Source, line: u32, rule: Parsed<'_, Rule>) -> Outcome {
         self.set.lines.push(line);
         match rule {
             Ok(rule) => {
@@ -52,9 +95,41 @@ impl Collector {
                     self.note_never_matching(source, line);
                 }
                 self.set.rules.push(rule);
+                Outcome::Understood
             }
-            Err(fault) => self.push_bad(source, fault),
+            Err(fault) => {
+                self.push_bad(source, fault);
+                Outcome::Reported(Receipt(source.location(line)))
+            }
         }
+    }
+
+    /// Warns of the line that `fault` marks, which is no rule and takes no number.
+    ///
+    /// Where the answer would be a guess, a parser returns an error instead.
+    #[cold]
+    pub(crate) fn report(&mut self, source: &Source, fault: Fault<'_>) -> Outcome {
+        let location = source.location(source.line_of(fault.at));
+        self.reported += 1;
+        if self.reported <= SHOWN {
+            self.warn(source.diagnose(fault));
+        } else if self.reported_briefly.len() < NAMED {
+            self.reported_briefly.push(location.clone());
+        }
+        Outcome::Reported(Receipt(location))
+    }
+
+    /// One warning for all the reported lines that were too many to show in full.
+    fn warn_of_further_reports(&mut self) {
+        let Some(first) = self.reported_briefly.first().cloned() else { return };
+        let further = self.reported - SHOWN;
+        let places: Vec<String> = self.reported_briefly.iter().map(Location::to_string).collect();
+        let mut message = format!("more lines need a look: {}", places.join(", "));
+        if further > places.len() {
+            message += &format!(" and {} more", further - places.len());
+        }
+        let help = "mend the lines above, and these are shown in full";
+        self.warn(Diagnostic::new(message).at(first).with_help(help));
     }
 
     #[cold]
@@ -88,6 +163,7 @@ impl Collector {
         self.set.formats.contains(&format)
     }
 
+    /// Warns of the load as a whole. [`Self::report`] warns of a line.
     pub(crate) fn warn(&mut self, diagnostic: Diagnostic) {
         self.set.warnings.push(diagnostic.into_warning());
     }
@@ -102,6 +178,7 @@ impl Collector {
             diagnostics.extend(fatal);
             return Err(LoadError { diagnostics, count, bad_rules_only });
         }
+        self.warn_of_further_reports();
         if self.set.is_empty() && self.set.warnings.is_empty() {
             self.warn(Diagnostic::new("there are no rules, so no packet can match"));
         }

@@ -35,6 +35,30 @@ const NOT_TEXT: &[(usize, &[u8], &str)] = &[
     (0, b"\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),
 ];
 
+/// Reads a text file as rule files are read, however an editor or an operating system saved it.
+///
+/// The file may be UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and may be
+/// compressed with gzip. In the result every line ends in `\n` but the last, and characters that
+/// only look like a space, or like nothing, have become that.
+///
+/// ```no_run
+/// let text = matchline_rules::read_text("device.toml")?;
+/// assert!(!text.contains('\r'));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the file cannot be read, is no text, or is past 256 MiB, or a line past 1 MiB. The error's
+/// message names the file.
+pub fn read_text(path: impl AsRef<Path>) -> io::Result<String> {
+    let source = file(path.as_ref()).map_err(|error| match error.location() {
+        Some(location) => io::Error::other(format!("{location}: {}", error.message())),
+        None => io::Error::other(error.message()),
+    })?;
+    Ok(source.text)
+}
+
 /// Reads and decodes a file, which may be a pipe.
 pub(crate) fn file(path: &Path) -> Result<Source, Diagnostic> {
     let name = path.display().to_string();
@@ -56,9 +80,9 @@ fn stream(name: &str, mut reader: impl Read, size: usize) -> Result<Source, Diag
     let mut head = Vec::new();
     read_more(name, &mut reader, &mut head, HEAD)?;
     let text = if head.starts_with(GZIP) {
-        read_text(name, MultiGzDecoder::new(head.chain(reader)), 0)?
+        decode_all(name, MultiGzDecoder::new(head.chain(reader)), 0)?
     } else {
-        read_text(name, head.chain(reader), size)?
+        decode_all(name, head.chain(reader), size)?
     };
     let source = Source::new(name, plain(text));
     if let Some(line) = long_line(&source.text) {
@@ -80,7 +104,7 @@ fn read_more(
     Ok(count.map_err(|error| unreadable(name, &error))? == most)
 }
 
-fn read_text(name: &str, mut reader: impl Read, size: usize) -> Result<String, Diagnostic> {
+fn decode_all(name: &str, mut reader: impl Read, size: usize) -> Result<String, Diagnostic> {
     let too_large = || {
         Diagnostic::new(format!("{name} holds more text than the limit of 256 MiB a file"))
             .with_help("that is room for the limit of 2 million rules")

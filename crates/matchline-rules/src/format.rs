@@ -1,13 +1,12 @@
-//! The rule languages, and how they are told apart.
+//! The names of the rule languages.
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostic::ParseError;
 use crate::fault::Fault;
-use crate::source::Source;
-use crate::{Diagnostic, ParseError, cisco, classbench, native, snort};
 
 /// A rule language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -38,39 +37,6 @@ impl Format {
             Self::Snort => "snort",
             Self::Cisco => "cisco",
         }
-    }
-
-    /// Whether `line` could only be from a file in this language.
-    fn claims(self, line: &str) -> bool {
-        match self {
-            Self::ClassBench => classbench::claims(line),
-            Self::Native => native::claims(line),
-            Self::Snort => snort::claims(line),
-            Self::Cisco => cisco::claims(line),
-        }
-    }
-
-    /// The language `given`, or else that of the first line that one claims. A file of only
-    /// comments has none.
-    pub(crate) fn of(source: &Source, given: Option<Self>) -> Result<Option<Self>, Diagnostic> {
-        let mut lines = source.lines().map(|(_, line)| line).filter(|line| !line.starts_with('!'));
-        let Some(first) = lines.clone().next() else { return Ok(None) };
-        let claimant = |line| Self::ALL.iter().copied().find(|format| format.claims(line));
-        if let Some(format) = given.or_else(|| lines.find_map(claimant)) {
-            return Ok(Some(format));
-        }
-        let fault = Fault::new(first, format!("{} is in no known rule language", source.name));
-        let columns = first.split_ascii_whitespace();
-        let is_trace = columns.clone().count() >= 5
-            && columns
-                .take(5)
-                .all(|column| column.chars().all(|c| c.is_ascii_hexdigit() || "x.:".contains(c)));
-        Err(source.diagnose(fault.help(if is_trace {
-            "this looks like a ClassBench trace, which holds packets and not rules"
-        } else {
-            "expected native TOML, ClassBench, Snort or Suricata rules, or a Cisco access list; \
-             `--format` names the language"
-        })))
     }
 }
 

@@ -25,6 +25,7 @@
 //! [`RuleSet::matches`] tests every rule in turn. It is the oracle for the TCAM search in the
 //! `matchline` crate, which is the one to use for speed.
 
+mod checklist;
 mod cisco;
 mod classbench;
 mod collector;
@@ -40,6 +41,7 @@ mod list;
 mod loader;
 mod names;
 mod native;
+mod recognise;
 mod rule;
 mod rule_set;
 mod select;
@@ -49,6 +51,7 @@ mod term;
 mod value_set;
 
 pub use condition::Condition;
+pub use decode::read_text;
 pub use diagnostic::{Diagnostic, LoadError, Location, ParseError};
 pub use field::{Family, Field, Fragment};
 pub use format::Format;

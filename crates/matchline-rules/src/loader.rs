@@ -8,7 +8,9 @@ use std::sync::Arc;
 use crate::collector::Collector;
 use crate::fault::Quoted;
 use crate::source::Source;
-use crate::{Diagnostic, Format, LoadError, RuleSet, cisco, classbench, decode, native, snort};
+use crate::{
+    Diagnostic, Format, LoadError, RuleSet, cisco, classbench, decode, native, recognise, snort,
+};
 
 /// Says where rules are and how to read them. It can load them any number of times.
 ///
@@ -123,11 +125,11 @@ impl Loader {
         let mut native = native::Parser::default();
         let mut snort = snort::Parser::new(self.read_variables()?);
         let mut cisco = cisco::Parser::new(self.acl.as_deref());
-        let mut parse = |source: Source| match Format::of(&source, self.format)? {
-            Some(Format::Native) => native.parse(&source, collector),
-            Some(Format::ClassBench) => classbench::parse(&source, collector),
+        let mut parse = |source: Source| match recognise::format_of(&source, self.format)? {
+            Some(Format::Native) => native.parse(&source, collector).map(drop),
+            Some(Format::ClassBench) => classbench::parse(&source, collector).map(drop),
             Some(Format::Snort) => snort.parse(&source, collector),
-            Some(Format::Cisco) => cisco.parse(&source, collector),
+            Some(Format::Cisco) => cisco.parse(&source, collector).map(drop),
             None => Ok(()),
         };
         for input in &self.inputs {

@@ -12,7 +12,8 @@ use draft::Draft;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::collector::Collector;
+use crate::checklist::{Checklist, Complete};
+use crate::collector::{Collector, Outcome};
 use crate::fault::{Fault, Parsed, Quoted};
 use crate::list::{Lists, Origin};
 use crate::source::{Source, offset_in};
@@ -51,8 +52,9 @@ impl Parser {
         &mut self,
         source: &Source,
         collector: &mut Collector,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Complete, Diagnostic> {
         self.lists.undefine_all();
+        let mut checklist = Checklist::new(source);
         // Sets may follow the rules that use them, so those wait until all else has been read.
         let (mut rules, mut inline_rules) = (Vec::new(), Vec::new());
         for table in tables::split(&source.text) {
@@ -60,6 +62,7 @@ impl Parser {
             if !table.is_rule {
                 let found = self.other_table(source, Text(table.text));
                 inline_rules.extend(found.map_err(|fault| source.diagnose(fault))?);
+                checklist.settle_text(table.text, Outcome::Understood);
             } else if rules.len() < limits::RULES {
                 rules.push(Text(table.text));
             } else {
@@ -68,12 +71,15 @@ impl Parser {
         }
         collector.begin(source, Format::Native, inline_rules.len() + rules.len())?;
         for (text, value) in inline_rules {
-            collector.push(source, source.line_of(text.of(&value)), self.rule(text, &value));
+            let written = text.of(&value);
+            let outcome = collector.push(source, source.line_of(written), self.rule(text, &value));
+            checklist.settle_text(written, outcome);
         }
         for text in rules {
-            collector.push(source, source.line_of(text.0), self.rule_table(text));
+            let outcome = collector.push(source, source.line_of(text.0), self.rule_table(text));
+            checklist.settle_text(text.0, outcome);
         }
-        Ok(())
+        checklist.finish()
     }
 
     /// Reads a table that is no `[[rule]]`, and returns the items of any `rule = [...]` in it.

@@ -66,7 +66,9 @@ impl Parser {
             let line = source.line_of(statement.written);
             let text = statement.text().map_err(|fault| source.diagnose(fault))?;
             match statement.kind {
-                Kind::Rule => collector.push(source, line, self.located_rule(&statement, &text)),
+                Kind::Rule => {
+                    collector.push(source, line, self.located_rule(&statement, &text));
+                }
                 Kind::Variable => {
                     self.variables.define_among_rules(&text, source.location(line))?
                 }
