@@ -14,9 +14,10 @@ use groups::Groups;
 
 use crate::collector::Collector;
 use crate::fault::{Fault, Quoted, nearest, printable};
+use crate::header::ICMPV6;
 use crate::limits::Budget;
 use crate::source::Source;
-use crate::{Diagnostic, Format};
+use crate::{Diagnostic, Family, Field, Format, Term, ValueSet};
 
 pub(crate) use line::claims;
 
@@ -50,6 +51,12 @@ impl<'a> Parser<'a> {
         if let Some(line) = config.stray {
             let fault = Fault::new(line, "this line is in no access list, and is left out");
             collector.warn(source.diagnose(fault));
+        }
+        if entries.iter().any(|entry| entry.syntax.family() == Family::V6) {
+            let discovery = Term::new(Some(Family::V6))
+                .with(Field::Proto, ValueSet::single(ICMPV6.into()))
+                .with(Field::IcmpType, ValueSet::range(135, 136));
+            collector.permit_implicitly(discovery);
         }
         let mut groups = Groups::new(&config.groups, &mut self.budget);
         for entry in entries {

@@ -10,6 +10,7 @@ use crate::limits;
 use crate::rule::Rule;
 use crate::rule_set::RuleSet;
 use crate::source::Source;
+use crate::term::Term;
 
 /// How many errors, or warnings of one kind, are shown. The rest are counted.
 const SHOWN: usize = 10;
@@ -157,6 +158,12 @@ impl Collector {
             let message = format!("rule {} can never match", self.set.len() + 1);
             self.never_shown.push(Diagnostic::new(message).at(source.location(line)));
         }
+    }
+
+    /// Lets the packets that meet `term` through if they match no rule.
+    pub(crate) fn permit_implicitly(&mut self, term: Term) {
+        let earlier = self.set.implicit_permits.terms().iter().cloned();
+        self.set.implicit_permits = Condition::any_of(earlier.chain([term]));
     }
 
     pub(crate) fn has_read(&self, format: Format) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Index;
 use std::sync::Arc;
 
-use crate::{Diagnostic, Format, Header, Location, Rule, RuleId};
+use crate::{Condition, Diagnostic, Format, Header, Location, Rule, RuleId};
 
 /// Rules in priority order.
 ///
@@ -19,6 +19,7 @@ pub struct RuleSet {
     pub(crate) formats: Vec<Format>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) skipped: usize,
+    pub(crate) implicit_permits: Condition,
 }
 
 impl RuleSet {
@@ -49,7 +50,25 @@ impl RuleSet {
         self.iter().filter(|(_, rule)| rule.condition().matches(header)).map(|(id, _)| id)
     }
 
-    /// The verdict on a packet with this first match, or with none.
+    /// The verdict on the packet with `header`, given its first match, if it has one.
+    #[inline]
+    pub fn verdict_on(&self, header: &Header, first: Option<RuleId>) -> Option<&str> {
+        if first.is_none() && self.implicit_permits.matches(header) {
+            return Some("permit");
+        }
+        self.verdict(first)
+    }
+
+    /// The packets that get the verdict `permit` if they match no rule, such as neighbour
+    /// discovery at the end of an IPv6 access list. This is no rule, and takes no TCAM entry.
+    #[inline]
+    pub fn implicit_permits(&self) -> &Condition {
+        &self.implicit_permits
+    }
+
+    /// The verdict of this first match, or with none the language's default.
+    ///
+    /// [`verdict_on`](Self::verdict_on) also heeds the [implicit permits](Self::implicit_permits).
     pub fn verdict(&self, first: Option<RuleId>) -> Option<&str> {
         match first {
             Some(id) => self.get(id).filter(|rule| !rule.is_candidate())?.action(),

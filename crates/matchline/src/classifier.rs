@@ -87,7 +87,10 @@ impl Classifier {
         results.clear();
         self.tcam.search(std::slice::from_ref(header), |header| Some(header), &mut results.hits);
         results.list_rules(&self.tcam, usize::MAX);
-        results.get(self, 0, usize::MAX)
+        // The answer may outlive the caller's header, so it borrows a copy.
+        results.headers.push(Ok(*header));
+        let kept = results.headers[0].as_ref().expect("a header was just pushed");
+        results.get(self, kept, 0, usize::MAX)
     }
 
     /// Every rule that a raw frame or a pnet packet matches.
@@ -115,7 +118,10 @@ impl Classifier {
         results.list_rules(&self.tcam, usize::MAX);
         let results = &*results;
         let headers = results.headers.iter().enumerate();
-        headers.map(move |(at, header)| header.map(|_| results.get(self, at, usize::MAX)))
+        headers.map(move |(at, header)| match header {
+            Ok(header) => Ok(results.get(self, header, at, usize::MAX)),
+            Err(reason) => Err(*reason),
+        })
     }
 }
 

@@ -96,7 +96,7 @@ impl Explanation {
 
     /// The verdict, if the rules give one.
     pub fn verdict(&self) -> Option<&str> {
-        self.classifier.rules().verdict(self.matches.first().copied())
+        self.classifier.rules().verdict_on(&self.header, self.matches.first().copied())
     }
 
     /// The latency on an idle device.

@@ -12,6 +12,8 @@ use crate::Classifier;
 #[derive(Clone, Copy, Debug)]
 pub struct Matches<'a> {
     classifier: &'a Classifier,
+    /// The verdict on a packet with no match may depend on it.
+    header: &'a Header,
     addresses: &'a [Address],
     rules: &'a [RuleId],
     hits: usize,
@@ -46,7 +48,7 @@ impl<'a> Matches<'a> {
     /// The action of the first match, or what the rule language says of a packet with none.
     #[inline]
     pub fn verdict(&self) -> Option<&'a str> {
-        self.classifier.rules().verdict(self.rules.first().copied())
+        self.classifier.rules().verdict_on(self.header, self.rules.first().copied())
     }
 
     /// The [version](Classifier::version) of the rules that gave this answer.
@@ -112,12 +114,13 @@ impl Results {
     pub(crate) fn get<'a>(
         &'a self,
         classifier: &'a Classifier,
+        header: &'a Header,
         packet: usize,
         limit: usize,
     ) -> Matches<'a> {
         let fired = self.hits.get(packet).unwrap_or_default();
         let addresses = &fired[..fired.len().min(limit)];
-        Matches { classifier, addresses, rules: self.rules_of(packet), hits: fired.len() }
+        Matches { classifier, header, addresses, rules: self.rules_of(packet), hits: fired.len() }
     }
 }
 

@@ -49,7 +49,7 @@ impl<'a> Record<'a> {
     pub fn matches(&self) -> Result<Matches<'a>, Skip> {
         let Batch { classifier, results, device, .. } = self.batch;
         let limit = device.as_ref().map_or(usize::MAX, |device| device.match_limit());
-        self.packet().header().map(|_| results.get(classifier, self.index, limit))
+        self.packet().header().map(|header| results.get(classifier, header, self.index, limit))
     }
 
     /// Whether the modelled device had no room for it. It was classified all the same.

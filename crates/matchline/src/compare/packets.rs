@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use matchline_rules::{Header, RuleId, RuleSet};
+use matchline_rules::{Condition, Header, RuleId, RuleSet};
 use serde::Serialize;
 
 use super::pairing::Pairing;
@@ -12,6 +12,9 @@ use crate::Record;
 
 /// The most examples of each kind of change.
 const EXAMPLES: usize = 10;
+
+/// The place of `permit` among a tally's verdicts.
+const PERMIT: usize = 0;
 
 /// The packets that two rule sets treat differently. Rules count as the same if they are paired,
 /// whatever their numbers.
@@ -85,6 +88,8 @@ pub(super) struct Tally {
     verdicts: Vec<Option<String>>,
     /// For each set, the place in `verdicts` by the number of the first match, or 0 for none.
     verdict_of: [Vec<usize>; 2],
+    /// For each set, the packets that it permits though they match no rule.
+    implicit_permits: [Condition; 2],
     verdict_changes: BTreeMap<[usize; 2], u64>,
     counts: PacketChanges,
     /// Of a change in verdict, in matches alone, and in order alone.
@@ -93,7 +98,8 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn new(old: &RuleSet, new: &RuleSet) -> Self {
-        let (mut verdicts, mut places) = (Vec::new(), HashMap::default());
+        let mut verdicts = vec![Some("permit".to_owned())];
+        let mut places = HashMap::from_iter([(Some("permit"), PERMIT)]);
         let verdict_of = [old, new].map(|rules| {
             let firsts = (0..=rules.len() as u32).map(RuleId::new);
             let place = firsts.map(|first| {
@@ -110,9 +116,19 @@ impl Tally {
             lost: vec![0; old.len()],
             verdicts,
             verdict_of,
+            implicit_permits: [old, new].map(|rules| rules.implicit_permits().clone()),
             verdict_changes: BTreeMap::new(),
             counts: PacketChanges::default(),
             examples: Default::default(),
+        }
+    }
+
+    /// The place in `verdicts` of what the old (0) or the new (1) `set` says of a packet.
+    fn verdict(&self, set: usize, header: &Header, matches: &[RuleId]) -> usize {
+        match matches.first() {
+            Some(first) => self.verdict_of[set][first.get() as usize],
+            None if self.implicit_permits[set].matches(header) => PERMIT,
+            None => self.verdict_of[set][0],
         }
     }
 
@@ -124,7 +140,7 @@ impl Tally {
         };
         let (pairing, old, new) = (&self.pairing, old.rules(), new.rules());
         let first = |rules: &[RuleId]| rules.first().map_or(0, |id| id.get() as usize);
-        let verdicts = [self.verdict_of[0][first(old)], self.verdict_of[1][first(new)]];
+        let verdicts = [self.verdict(0, &header, old), self.verdict(1, &header, new)];
         let verdict_changed = verdicts[0] != verdicts[1];
         let same_list = old.iter().map(|&id| pairing.new_of(id)).eq(new.iter().copied().map(Some));
         self.counts.compared += 1;

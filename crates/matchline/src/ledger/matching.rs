@@ -26,6 +26,8 @@ pub(super) struct MatchTally {
     pub(super) matches: Histogram,
     pub(super) hits: Histogram,
     pub(super) skipped: BTreeMap<Skip, u64>,
+    /// The packets that match no rule, but meet the rules' implicit permits.
+    implicitly_permitted: u64,
     /// A packet with this many hits would be the deepest so far.
     deeper: usize,
     /// How many rules have matched in a batch by the end of each packet, at the place where its
@@ -79,6 +81,7 @@ impl MatchTally {
             matches: Histogram::default(),
             hits: Histogram::default(),
             skipped: BTreeMap::new(),
+            implicitly_permitted: 0,
             deeper: 0,
             running: vec![0],
         }
@@ -93,6 +96,7 @@ impl MatchTally {
             (false, true) => self.count_entries::<true>(hits),
             (false, false) => self.count_entries::<false>(hits),
         }
+        self.count_implicit_permits(batch);
         let (addresses, entries, running) =
             (hits.addresses(), &mut self.entries[..], &self.running[..]);
         let (mut deepest, mut deeper, mut start, mut before) = (None, self.deeper, 0, 0);
@@ -154,6 +158,18 @@ impl MatchTally {
         }
     }
 
+    fn count_implicit_permits(&mut self, batch: &Batch) {
+        let permits = self.classifier.rules().implicit_permits();
+        if permits.terms().is_empty() {
+            return;
+        }
+        for (packet, fired) in batch.packets.iter().zip(batch.results.hits.counts()) {
+            if fired == 0 && packet.header().is_ok_and(|header| permits.matches(header)) {
+                self.implicitly_permitted += 1;
+            }
+        }
+    }
+
     fn count_listed_rules(&mut self, batch: &Batch) {
         self.running.truncate(1);
         let mut total = 0_u32;
@@ -195,7 +211,11 @@ impl MatchTally {
         let (rules, counts) = (self.classifier.tcam().rules(), self.counts());
         let firsts = rules.iter().zip(&counts).map(|((id, _), counts)| (Some(id), counts.first));
         let mut verdicts = BTreeMap::<&str, u64>::new();
-        for (first, packets) in firsts.chain([(None, unmatched)]).filter(|it| it.1 > 0) {
+        if self.implicitly_permitted > 0 {
+            verdicts.insert("permit", self.implicitly_permitted);
+        }
+        let by_default = unmatched - self.implicitly_permitted;
+        for (first, packets) in firsts.chain([(None, by_default)]).filter(|it| it.1 > 0) {
             if let Some(verdict) = rules.verdict(first) {
                 *verdicts.entry(verdict).or_default() += packets;
             }

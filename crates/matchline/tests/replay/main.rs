@@ -2,6 +2,7 @@
 
 mod explanation;
 mod formats;
+mod implicit_permits;
 mod model;
 mod records;
 mod scenario;
