@@ -7,7 +7,7 @@ use matchline_rules::Header;
 
 use crate::decode::decode_with;
 use crate::timestamp::Stamp;
-use crate::{Frame, LinkType, Packet, Timestamp};
+use crate::{Frame, LinkType, Packet};
 
 /// The raw bytes of a run of whole packets, and where each lies.
 ///
@@ -37,14 +37,8 @@ pub(crate) struct Slot {
 
 impl Slot {
     #[inline]
-    pub(crate) fn new(
-        link: LinkType,
-        time: Option<Timestamp>,
-        length: u32,
-        start: usize,
-        captured: u32,
-    ) -> Self {
-        Self { start, captured, link, stamp: Stamp::new(time, length) }
+    pub(crate) fn new(link: LinkType, stamp: Stamp, start: usize, captured: u32) -> Self {
+        Self { start, captured, link, stamp }
     }
 
     #[inline]
@@ -81,19 +75,14 @@ impl Chunk {
     #[inline]
     pub fn frame(&self, index: usize) -> Option<Frame<'_>> {
         let slot = self.contents.slots.get(index.checked_sub(self.contents.headers.len())?)?;
-        Some(Frame::new(
-            slot.link,
-            slot.stamp.time(),
-            slot.stamp.length,
-            &self.buffer[slot.range()],
-        ))
+        Some(Frame::stamped(slot.link, slot.stamp, &self.buffer[slot.range()]))
     }
 
     /// Appends a copy of `frame`.
     pub fn push(&mut self, frame: Frame<'_>) {
         let start = self.contents.slots.last().map_or(0, |last| last.range().end);
         let captured = u32::try_from(frame.bytes().len()).unwrap_or(u32::MAX);
-        let slot = Slot::new(frame.link(), frame.timestamp(), frame.length(), start, captured);
+        let slot = Slot::new(frame.link(), frame.stamp, start, captured);
         self.space(slot.range()).copy_from_slice(&frame.bytes()[..captured as usize]);
         self.contents.slots.push(slot);
     }

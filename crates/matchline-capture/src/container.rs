@@ -11,6 +11,7 @@ pub(crate) mod trace;
 use std::fmt;
 
 use crate::chunk::Contents;
+use crate::warning::Warnings;
 use crate::{Error, LinkType};
 
 /// The format of an input, under any compression.
@@ -43,6 +44,7 @@ pub(crate) struct Window<'a> {
     pub(crate) at: usize,
     /// The offset of `bytes` in the input.
     pub(crate) base: u64,
+    pub(crate) warnings: &'a mut Warnings,
 }
 
 impl<'a> Window<'a> {

@@ -1,13 +1,13 @@
 //! A packet as it was captured.
 
+use crate::timestamp::Stamp;
 use crate::{LinkType, Packet, Timestamp, decode};
 
 /// The captured bytes of one packet, with what the capture says about them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame<'a> {
     link: LinkType,
-    timestamp: Option<Timestamp>,
-    length: u32,
+    pub(crate) stamp: Stamp,
     bytes: &'a [u8],
 }
 
@@ -15,7 +15,19 @@ impl<'a> Frame<'a> {
     /// A frame that was `length` bytes long on its link, of which `bytes` were captured.
     #[inline]
     pub fn new(link: LinkType, timestamp: Option<Timestamp>, length: u32, bytes: &'a [u8]) -> Self {
-        Self { link, timestamp, length, bytes }
+        Self::stamped(link, Stamp::new(timestamp, length, 0), bytes)
+    }
+
+    #[inline]
+    pub(crate) fn stamped(link: LinkType, stamp: Stamp, bytes: &'a [u8]) -> Self {
+        Self { link, stamp, bytes }
+    }
+
+    /// The same frame, whose length includes a frame check sequence of `bytes`, at most 255.
+    #[inline]
+    #[must_use]
+    pub fn with_fcs_length(self, bytes: u32) -> Self {
+        Self { stamp: self.stamp.with_fcs_length(bytes), ..self }
     }
 
     /// The kind of header that the bytes start with.
@@ -27,13 +39,20 @@ impl<'a> Frame<'a> {
     /// When it was captured, if the input says.
     #[inline]
     pub fn timestamp(&self) -> Option<Timestamp> {
-        self.timestamp
+        self.stamp.time()
     }
 
     /// The original length in bytes, however much was captured.
     #[inline]
     pub fn length(&self) -> u32 {
-        self.length
+        self.stamp.length
+    }
+
+    /// How many bytes of [`length`](Self::length) the capture declares to be the frame check
+    /// sequence, or 0 if it declares none. It is never more than the length.
+    #[inline]
+    pub fn fcs_length(&self) -> u32 {
+        u32::from(self.stamp.fcs_length()).min(self.length())
     }
 
     /// The captured bytes.
@@ -47,6 +66,6 @@ impl From<Frame<'_>> for Packet {
     /// Decodes the frame.
     #[inline]
     fn from(frame: Frame<'_>) -> Self {
-        Self::new(decode(frame.link, frame.bytes), frame.length, frame.timestamp)
+        Self { header: decode(frame.link, frame.bytes), stamp: frame.stamp }
     }
 }

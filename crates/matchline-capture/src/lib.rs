@@ -32,6 +32,7 @@ mod reader;
 mod source;
 mod synthesize;
 mod timestamp;
+mod warning;
 mod writer;
 
 pub use chunk::Chunk;
@@ -44,6 +45,7 @@ pub use packet::{Packet, Skip};
 pub use reader::Reader;
 pub use synthesize::synthesize;
 pub use timestamp::Timestamp;
+pub use warning::Warning;
 pub use writer::Writer;
 
 /// The most bytes that one packet of a capture may hold.

@@ -66,7 +66,7 @@ impl Packet {
     /// A packet that was `length` bytes long on its link.
     #[inline]
     pub fn new(header: Result<Header, Skip>, length: u32, timestamp: Option<Timestamp>) -> Self {
-        Self { header, stamp: Stamp::new(timestamp, length) }
+        Self { header, stamp: Stamp::new(timestamp, length, 0) }
     }
 
     /// The outermost IP header.
@@ -95,7 +95,21 @@ impl Packet {
     #[inline]
     #[must_use]
     pub fn with_timestamp(self, timestamp: Option<Timestamp>) -> Self {
-        Self { stamp: Stamp::new(timestamp, self.length()), ..self }
+        Self { stamp: Stamp::new(timestamp, self.length(), self.stamp.fcs_length()), ..self }
+    }
+
+    /// How many bytes of [`length`](Self::length) the capture declares to be the frame check
+    /// sequence, or 0 if it declares none. It is never more than the length.
+    #[inline]
+    pub fn fcs_length(&self) -> u32 {
+        u32::from(self.stamp.fcs_length()).min(self.length())
+    }
+
+    /// The same packet, whose length includes a frame check sequence of `bytes`, at most 255.
+    #[inline]
+    #[must_use]
+    pub fn with_fcs_length(self, bytes: u32) -> Self {
+        Self { stamp: self.stamp.with_fcs_length(bytes), ..self }
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::Read;
 
 use crate::container::{Container, Window};
 use crate::source::{self, Opened, Source};
+use crate::warning::{Warning, Warnings};
 use crate::{Chunk, CutShort, Error, Format};
 
 /// Large enough to spread the cost of a system call, and small enough to stay in a core's cache.
@@ -26,6 +27,7 @@ pub struct Reader {
     /// Reported once the packets before it have been.
     failure: Option<Error>,
     cut_short: Option<CutShort>,
+    warnings: Warnings,
 }
 
 impl Reader {
@@ -45,6 +47,7 @@ impl Reader {
             ended: false,
             failure: None,
             cut_short: None,
+            warnings: Warnings::default(),
         })
     }
 
@@ -56,6 +59,13 @@ impl Reader {
     /// After the last packet: whether the input stopped part-way through another.
     pub fn cut_short(&self) -> Option<CutShort> {
         self.cut_short
+    }
+
+    /// What has been passed over so far that may have held packets. There are only ever a few, as
+    /// each counts its own repeats, so they are complete once [`read`](Self::read) has returned
+    /// false or an error. A cut is not among them: see [`cut_short`](Self::cut_short).
+    pub fn warnings(&self) -> &[Warning] {
+        self.warnings.as_slice()
     }
 
     /// Replaces the contents of `chunk` with the next packets. Returns false, and leaves the chunk
@@ -83,7 +93,8 @@ impl Reader {
         chunk.space(0..filled).copy_from_slice(&self.tail);
         loop {
             let base = self.source.position() - filled as u64;
-            let mut window = Window { bytes: &chunk.buffer[..filled], at, base };
+            let mut window =
+                Window { bytes: &chunk.buffer[..filled], at, base, warnings: &mut self.warnings };
             self.container.scan(&mut window, &mut chunk.contents)?;
             at = window.at;
             if chunk.is_empty() {
@@ -107,9 +118,10 @@ impl Reader {
     fn finish(&mut self, chunk: &mut Chunk, at: usize, filled: usize) -> Result<(), Error> {
         self.ended = true;
         let base = self.source.position() - filled as u64;
-        let mut window = Window { bytes: &chunk.buffer[..filled], at, base };
+        let mut window =
+            Window { bytes: &chunk.buffer[..filled], at, base, warnings: &mut self.warnings };
         // Where a trace's compression stops short, its last number may have lost digits.
-        if !(self.source.is_cut() && self.format() == Format::Trace) {
+        if !(self.source.is_cut() && self.container.format() == Format::Trace) {
             self.container.finish(&mut window, &mut chunk.contents)?;
         }
         let (offset, unfinished) = (window.offset(), window.at < filled);

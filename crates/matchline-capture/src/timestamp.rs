@@ -88,10 +88,15 @@ fn parse(text: &str) -> Option<Timestamp> {
     Timestamp::new(nanos.div_euclid(second) as i64, nanos.rem_euclid(second) as u32)
 }
 
-/// A packet's time and original length in 16 bytes, so that a packet fits one cache line.
+/// A packet's time and lengths in 16 bytes, so that a packet fits one cache line.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Stamp {
-    seconds: i64,
+    /// The seconds of a [`Timestamp`] take 39 bits, which leaves room below them.
+    ///
+    /// ```text
+    /// | seconds: 56 bits, signed | length of the frame check sequence: 8 bits |
+    /// ```
+    seconds_and_fcs: i64,
     nanos: u32,
     pub(crate) length: u32,
 }
@@ -100,20 +105,39 @@ impl Stamp {
     const NO_TIME: u32 = u32::MAX;
 
     #[inline]
-    pub(crate) fn new(time: Option<Timestamp>, length: u32) -> Self {
-        let (seconds, nanos) = time.map_or((0, Self::NO_TIME), |time| (time.seconds, time.nanos));
-        Self { seconds, nanos, length }
+    pub(crate) fn new(time: Option<Timestamp>, length: u32, fcs_length: u8) -> Self {
+        let (seconds, nanos) = match time {
+            Some(time) => (time.seconds, time.nanos),
+            None => (0, Self::NO_TIME),
+        };
+        Self { seconds_and_fcs: seconds << 8 | i64::from(fcs_length), nanos, length }
     }
 
     #[inline]
     pub(crate) fn time(self) -> Option<Timestamp> {
-        let Self { seconds, nanos, .. } = self;
-        (nanos != Self::NO_TIME).then_some(Timestamp { seconds, nanos })
+        if self.nanos == Self::NO_TIME {
+            return None;
+        }
+        Some(Timestamp { seconds: self.seconds_and_fcs >> 8, nanos: self.nanos })
+    }
+
+    #[inline]
+    pub(crate) fn fcs_length(self) -> u8 {
+        self.seconds_and_fcs as u8
+    }
+
+    #[inline]
+    pub(crate) fn with_fcs_length(self, bytes: u32) -> Self {
+        Self::new(self.time(), self.length, u8::try_from(bytes).unwrap_or(u8::MAX))
     }
 }
 
 impl fmt::Debug for Stamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stamp").field("time", &self.time()).field("length", &self.length).finish()
+        f.debug_struct("Stamp")
+            .field("time", &self.time())
+            .field("length", &self.length)
+            .field("fcs_length", &self.fcs_length())
+            .finish()
     }
 }

@@ -66,6 +66,15 @@ impl<W: Write> Writer<W> {
         }
     }
 
+    /// Flushes the output, so that a program at the other end of a pipe sees every frame so far.
+    ///
+    /// # Errors
+    ///
+    /// If the write fails.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     /// Makes the output a valid capture even if it has no frames, flushes it and returns it.
     ///
     /// # Errors

@@ -2,7 +2,7 @@
 
 use super::{Container, Format, Order, Window};
 use crate::chunk::{Contents, Slot};
-use crate::timestamp::NANOS_PER_SECOND;
+use crate::timestamp::{NANOS_PER_SECOND, Stamp};
 use crate::{Error, LinkType, MAX_PACKET, Timestamp};
 
 pub(crate) const FILE_HEADER: usize = 24;
@@ -27,6 +27,7 @@ pub(crate) struct Pcap {
     unordered_lengths: bool,
     snap_length: u32,
     link: LinkType,
+    fcs_length: u8,
 }
 
 struct Record {
@@ -71,8 +72,18 @@ impl Pcap {
         if !link.is_supported() {
             return Err(Error::UnsupportedLink(link));
         }
+        let has_fcs = order.u32(start, 20) & 1 << 26 != 0;
+        let fcs_length = if has_fcs { (order.u32(start, 20) >> 28) as u8 * 2 } else { 0 };
         let snap_length = order.u32(start, 16);
-        Ok(Self { order, unit, record_header, unordered_lengths: minor < 4, snap_length, link })
+        Ok(Self {
+            order,
+            unit,
+            record_header,
+            unordered_lengths: minor < 4,
+            snap_length,
+            link,
+            fcs_length,
+        })
     }
 
     #[inline(always)]
@@ -107,7 +118,12 @@ impl Pcap {
             };
             let Record { captured, length, .. } = record;
             let Some(next) = rest.get(self.record_header + captured as usize..) else { break };
-            out.push(Slot::new(self.link, time, length, at + self.record_header, captured));
+            out.push(Slot::new(
+                self.link,
+                Stamp::new(time, length, self.fcs_length),
+                at + self.record_header,
+                captured,
+            ));
             rest = next;
         }
         window.at = bytes.len() - rest.len();

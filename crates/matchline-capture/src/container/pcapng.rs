@@ -3,6 +3,8 @@
 use super::clock::Clock;
 use super::{Container, Format, Order, Window};
 use crate::chunk::{Contents, Slot};
+use crate::timestamp::Stamp;
+use crate::warning::Cause;
 use crate::{Error, LinkType, MAX_PACKET};
 
 pub(crate) const SECTION: u32 = 0x0a0d_0d0a;
@@ -79,7 +81,7 @@ impl Pcapng {
             }
             let start = bytes.len() - rest.len() + PACKET_HEADER;
             let time = clock.time(ticks(order, header));
-            out.push(Slot::new(link, time, order.u32(header, 24), start, captured));
+            out.push(Slot::new(link, Stamp::new(time, order.u32(header, 24), 0), start, captured));
             rest = next;
         }
         window.at = bytes.len() - rest.len();
@@ -121,7 +123,9 @@ impl Pcapng {
             INTERFACE => self.declare(block, offset)?,
             SIMPLE_PACKET => out.push(self.simple_packet(block, window)?),
             ENHANCED_PACKET | OBSOLETE_PACKET => out.push(self.packet(kind, block, window)?),
-            _ => {}
+            // Names, statistics, journal entries, secrets and custom blocks.
+            4 | 5 | 9 | 10 | 0xbad | 0x4000_0bad => {}
+            _ => window.warnings.add(Cause::UnknownBlock(kind), offset),
         }
         window.at += block.len() + 4;
         Ok(true)
@@ -204,7 +208,12 @@ impl Pcapng {
         let captured = order.u32(block, 20);
         check_captured(captured, block.len() - PACKET_HEADER, window.offset())?;
         let (time, length) = (interface.clock.time(ticks(order, block)), order.u32(block, 24));
-        Ok(Slot::new(interface.link, time, length, window.at + PACKET_HEADER, captured))
+        Ok(Slot::new(
+            interface.link,
+            Stamp::new(time, length, 0),
+            window.at + PACKET_HEADER,
+            captured,
+        ))
     }
 
     /// Such a block has no time, and leaves its interface and its captured length implied.
@@ -216,7 +225,7 @@ impl Pcapng {
             snap_length => length.min(snap_length),
         };
         check_captured(captured, block.len() - 12, window.offset())?;
-        Ok(Slot::new(interface.link, None, length, window.at + 12, captured))
+        Ok(Slot::new(interface.link, Stamp::new(None, length, 0), window.at + 12, captured))
     }
 }
 

@@ -78,7 +78,8 @@ fn a_packet_of_no_bytes_is_skipped() {
 #[test]
 fn frame_check_bits_in_the_link_type() {
     let file = File::pcap(0x2400_0001).record(0, 0, &bytes![frame(), [1, 2, 3, 4]]);
-    assert_eq!(read(file).headers(), [Ok(header())]);
+    assert_eq!(read(&file).headers(), [Ok(header())]);
+    assert_eq!(read(&file).clean()[0].fcs_length(), 4);
 }
 
 #[test]
