@@ -2,6 +2,7 @@
 
 mod banked;
 pub(crate) mod blocks;
+mod encoded;
 mod flat;
 mod multilevel;
 mod one_hot;
@@ -11,15 +12,15 @@ mod serial;
 mod sort;
 mod two_d;
 
-use crate::Encoder;
 use crate::names::named;
 use crate::netlist::{Builder, Net};
 
 pub(crate) use banked::BANK;
+pub(crate) use encoded::Encoded;
 pub(crate) use flat::MAX_FLAT;
 
 named! {
-    /// How an [`Encoder`] is built. Figures and references are the paper's.
+    /// How an [`Encoder`](crate::Encoder) is built. Figures and references are the paper's.
     ///
     /// The paper only sketches its references 1, 5 and 6. The designs named after them follow
     /// the idea at the level of logic, and are not their authors' circuits.
@@ -65,18 +66,15 @@ impl Design {
     }
 }
 
-/// An encoder's outputs.
-#[derive(Clone)]
-pub(crate) struct Encoded {
-    /// The highest active input, least significant bit first, or 0 if there is none.
-    pub(crate) q: Vec<Net>,
-    /// Whether any input is active.
-    pub(crate) m: Net,
-}
-
-/// Wires up `encoder` on the inputs `d`.
-pub(crate) fn generate(b: &Builder, encoder: Encoder, d: &[Net]) -> Encoded {
-    match (encoder.design(), encoder.columns()) {
+/// Wires up `design` on the inputs `d`.
+pub(crate) fn generate(
+    b: &Builder,
+    design: Design,
+    columns: Option<usize>,
+    lookahead: bool,
+    d: &[Net],
+) -> Encoded {
+    match (design, columns) {
         (Design::Flat, _) | (Design::TwoD, None) => flat::encode(b, d),
         (Design::Serial, _) => serial::encode(b, d),
         (Design::Parallel, group) => parallel::encode(b, d, group.unwrap_or(d.len())),
@@ -85,7 +83,7 @@ pub(crate) fn generate(b: &Builder, encoder: Encoder, d: &[Net]) -> Encoded {
         (Design::OneHot, _) => one_hot::encode(b, d),
         (Design::Sort, _) => sort::encode(b, d),
         (Design::Banked, _) => banked::encode(b, d),
-        (Design::TwoD, Some(columns)) => two_d::encode(b, d, columns, encoder.lookahead()),
+        (Design::TwoD, Some(columns)) => two_d::encode(b, d, columns, lookahead),
     }
 }
 

@@ -1,10 +1,11 @@
 //! One match vector's way through a stage, cycle by cycle.
 
 use std::collections::BTreeSet;
-use std::iter;
 
-use crate::netlist::Simulator;
-use crate::{Address, Encoder, MultiMatch, Netlist};
+use crate::address::Address;
+use crate::encoder::Encoder;
+use crate::netlist::{Netlist, Simulator};
+use crate::stage::MultiMatch;
 
 /// What a [`MultiMatch`] stage did with one match vector, from loading it to being done.
 #[derive(Clone, Debug)]
@@ -23,10 +24,27 @@ pub(crate) struct Ports {
     pub(crate) done: bool,
 }
 
+impl MultiMatch {
+    /// Loads the lines that `fired`, given in any order, and clocks the gates until they are done.
+    /// Past [`Encoder::MAX_NETLIST_INPUTS`] it runs the paper's equations instead.
+    ///
+    /// # Panics
+    ///
+    /// If an address is not one of the encoder's inputs.
+    pub fn drain(&self, fired: &[Address]) -> Drain {
+        let inputs = self.encoder().inputs();
+        if let Some(stray) = fired.iter().find(|address| address.index() >= inputs) {
+            panic!("address {stray} is not an input of an encoder that has {inputs}");
+        }
+        Drain::run(self, fired)
+    }
+}
+
 impl Drain {
-    pub(crate) fn run(stage: &MultiMatch, fired: &[Address]) -> Self {
+    fn run(stage: &MultiMatch, fired: &[Address]) -> Self {
         let ports = match stage.netlist() {
             Ok(netlist) => on_gates(&netlist, fired),
+            // The stage is too large to build as gates.
             Err(_) => on_equations(stage, fired),
         };
         let addresses = ports.iter().filter_map(|ports| ports.address).collect();
@@ -44,7 +62,9 @@ impl Drain {
         let columns = self.stage.columns();
         let mut left = self.addresses();
         self.ports.iter().map(move |ports| {
-            left = &left[usize::from(ports.address.is_some())..];
+            if ports.address.is_some() {
+                left = &left[1..];
+            }
             Cycle { address: ports.address, columns, left }
         })
     }
@@ -80,60 +100,100 @@ impl<'a> Cycle<'a> {
     }
 }
 
+/// Offers `fired` to the stage's gates for one clock, and reads its ports until it is done.
 fn on_gates(netlist: &Netlist, fired: &[Address]) -> Vec<Ports> {
     let mut gates = Simulator::new(netlist);
-    let (d, valid) = (netlist.bus("d"), netlist.bus("valid")[0]);
-    let offer = |gates: &mut Simulator<'_>, level| {
-        fired.iter().for_each(|address| gates.set(d[address.index()], level));
-        gates.set(valid, level);
+    let inputs = netlist.bus("d");
+    let valid = netlist.bus("valid")[0];
+    let offer = |gates: &mut Simulator<'_>, is_high: bool| {
+        for address in fired {
+            gates.set(inputs[address.index()], is_high);
+        }
+        gates.set(valid, is_high);
     };
     offer(&mut gates, true);
     gates.clock();
     offer(&mut gates, false);
 
     let mut cycles = Vec::new();
-    while cycles.last().is_none_or(|ports: &Ports| !ports.done) {
-        cycles.push(Ports {
-            ready: gates.read("ready") == 1,
-            address: (gates.read("m") == 1).then(|| Address::new(gates.read("q"))),
-            done: gates.read("done") == 1,
-        });
+    loop {
+        let ready = gates.read("ready") == 1;
+        let address = if gates.read("m") == 1 { Some(Address::new(gates.read("q"))) } else { None };
+        let done = gates.read("done") == 1;
+        cycles.push(Ports { ready, address, done });
+        if done {
+            return cycles;
+        }
         gates.clock();
+    }
+}
+
+/// The ports that [`on_gates`] would read, worked out at a cost that follows the hits and not the
+/// inputs.
+fn on_equations(stage: &MultiMatch, fired: &[Address]) -> Vec<Ports> {
+    let pe4 = Encoder::builder(4).build().expect("PE4 is a valid encoder").generate();
+    let nestings = stage.encoder().address_bits().div_ceil(2);
+    let mut pending: BTreeSet<Address> = fired.iter().copied().collect();
+    let hits = pending.len();
+
+    // A pipelined stage emits nothing while it fills.
+    let mut emitted = vec![None; stage.extra_cycles().get() as usize];
+    while !pending.is_empty() {
+        let address = highest(&pending, &pe4, nestings);
+        let was_pending = pending.remove(&address);
+        debug_assert!(was_pending, "the encoder chooses a line that fired");
+        emitted.push(Some(address));
+    }
+    // The last cycle finds the register empty.
+    emitted.push(None);
+
+    let last_cycle = emitted.len() - 1;
+    let mut cycles = Vec::new();
+    for (cycle, address) in emitted.into_iter().enumerate() {
+        cycles.push(Ports { ready: cycle >= hits, address, done: cycle == last_cycle });
     }
     cycles
 }
 
-/// The nested 2D scheme with only the rows that it chooses ever written out, four columns at a
-/// time, so that its cost follows the hits and not the inputs.
-fn on_equations(stage: &MultiMatch, fired: &[Address]) -> Vec<Ports> {
-    let pe4 = Encoder::builder(4).build().expect("PE4 is a valid encoder").generate();
-    let mut equations = Simulator::new(&pe4);
-    let mut pending: BTreeSet<u64> = fired.iter().map(|address| address.get().into()).collect();
-
-    let mut emitted = vec![None; stage.extra_cycles().get() as usize];
-    while !pending.is_empty() {
-        let mut row = 0;
-        for level in (0..stage.encoder().address_bits().div_ceil(2)).rev() {
-            for (cell, &input) in (4 * row..).zip(pe4.bus("d")) {
-                let mut lines = pending.range(cell << (2 * level)..(cell + 1) << (2 * level));
-                equations.set(input, lines.next().is_some());
-            }
-            equations.settle();
-            row = 4 * row + u64::from(equations.read("q"));
+/// The highest of `pending`, by the nested 2D scheme: the four-input encoder `pe4` chooses the
+/// highest quarter of the lines that has a hit, then a quarter of that, `nestings` times over.
+///
+/// With 64 inputs, and lines 9 and 42 pending:
+///
+/// ```text
+/// lines   quarters 3 to 0   chosen
+/// 0-63    . # . #           2, which is lines 32-47
+/// 32-47   . # . .           2, which is lines 40-43
+/// 40-43   . # . .           2, which is line 42
+/// ```
+fn highest(pending: &BTreeSet<Address>, pe4: &Netlist, nestings: u32) -> Address {
+    let mut equations = Simulator::new(pe4);
+    let mut first_line = 0;
+    for nesting in (0..nestings).rev() {
+        let quarter_lines = 4_u32.pow(nesting);
+        for (quarter, &input) in (0..).zip(pe4.bus("d")) {
+            let first = first_line + quarter * quarter_lines;
+            let last = first + (quarter_lines - 1);
+            let mut hits = pending.range(Address::new(first)..=Address::new(last));
+            equations.set(input, hits.next().is_some());
         }
-        pending.remove(&row);
-        emitted.push(Some(Address::new(row as u32)));
+        equations.settle();
+        first_line += equations.read("q") * quarter_lines;
     }
-
-    let (hits, last) = (emitted.iter().flatten().count(), emitted.len());
-    let cycles = emitted.into_iter().chain(iter::once(None)).enumerate();
-    cycles.map(|(at, address)| Ports { ready: at >= hits, address, done: at == last }).collect()
+    Address::new(first_line)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Stage;
+    use crate::stage::Stage;
+
+    #[test]
+    fn three_nestings_choose_line_42_over_line_9() {
+        let pe4 = Encoder::builder(4).build().unwrap().generate();
+        let pending = BTreeSet::from([9, 42].map(Address::new));
+        assert_eq!(highest(&pending, &pe4, 3), Address::new(42));
+    }
 
     #[test]
     fn the_equations_drive_the_same_ports_as_the_gates() {

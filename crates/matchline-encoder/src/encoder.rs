@@ -1,10 +1,11 @@
-//! One encoder: a design at a size.
+//! One encoder: a design at a size. `published.rs` and `model.rs` give it its figures.
 
 use std::fmt;
 
-use crate::design::{self, BANK, MAX_FLAT};
-use crate::netlist::Builder;
-use crate::{Design, Error, Figure, Netlist, Picoseconds, Published, Source, model, published};
+use crate::design::{self, BANK, Design, Encoded, MAX_FLAT};
+use crate::error::Error;
+use crate::limits;
+use crate::netlist::{Builder, Net, Netlist};
 
 /// A priority encoder, which gives the highest address among its active inputs.
 ///
@@ -32,11 +33,11 @@ pub struct Encoder {
 
 impl Encoder {
     /// The most inputs of any encoder.
-    pub const MAX_INPUTS: usize = 1 << 31;
+    pub const MAX_INPUTS: usize = limits::MAX_INPUTS;
 
     /// The most inputs of an encoder that is built as gates. Larger ones run on the paper's
     /// equations, and their figures are extrapolated.
-    pub const MAX_NETLIST_INPUTS: usize = 1 << 16;
+    pub const MAX_NETLIST_INPUTS: usize = limits::MAX_NETLIST_INPUTS;
 
     /// Starts from the paper's fastest design with this many inputs.
     pub const fn builder(inputs: usize) -> EncoderBuilder {
@@ -92,29 +93,6 @@ impl Encoder {
         self.fits_netlist().map(|()| self.generate())
     }
 
-    /// Its row of the paper's Table II, if it has one.
-    pub fn published(&self) -> Option<&'static Published> {
-        Published::TABLE.iter().find(|row| row.describes(self))
-    }
-
-    /// The paper's own estimate of its delay, if Table I has all its parts.
-    pub fn estimate(&self) -> Option<Figure<Picoseconds>> {
-        published::estimate(self)
-    }
-
-    /// Its clock period by matchline's model, which times the netlist and is fitted to Table II.
-    pub fn model_period(&self) -> Figure<Picoseconds> {
-        Figure::new(model::period(*self), Source::Estimated)
-    }
-
-    /// Its clock period alone, without a mask: Table II's if it is listed, or else the model's.
-    pub fn period(&self) -> Figure<Picoseconds> {
-        match self.published() {
-            Some(row) => Figure::new(Picoseconds::from_mhz(row.mhz()), Source::Published),
-            None => self.model_period(),
-        }
-    }
-
     /// The default design with as many inputs.
     pub(crate) fn default_design(&self) -> Self {
         Self::builder(self.inputs).build().expect("the default design comes in every size")
@@ -131,9 +109,14 @@ impl Encoder {
         Ok(())
     }
 
+    /// Wires it up on the inputs `d`, as a part of the circuit that `b` is building.
+    pub(crate) fn wire(&self, b: &Builder, d: &[Net]) -> Encoded {
+        design::generate(b, self.design, self.columns(), self.lookahead, d)
+    }
+
     pub(crate) fn generate(&self) -> Netlist {
         let b = Builder::new();
-        let encoded = design::generate(&b, *self, &b.input("d", self.inputs));
+        let encoded = self.wire(&b, &b.input("d", self.inputs));
         b.output("q", &encoded.q);
         b.output("m", &[encoded.m]);
         let comment = format!(

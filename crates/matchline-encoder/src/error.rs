@@ -1,13 +1,14 @@
 //! Why an encoder cannot be built.
 
-use crate::{Design, Encoder};
+use crate::design::Design;
+use crate::limits::{MAX_INPUTS, MAX_NETLIST_INPUTS};
 
 /// Why an encoder, or its netlist, cannot be built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// No encoder has this many inputs.
-    #[error("an encoder's inputs are a power of two from 4 to {max}, not {0}", max = Encoder::MAX_INPUTS)]
+    #[error("an encoder's inputs are a power of two from 4 to {max}, not {0}", max = MAX_INPUTS)]
     Inputs(usize),
     /// [`Design::Flat`] was asked for with this many inputs.
     #[error("the flat design has 4, 8 or 16 inputs, not {0}")]
@@ -30,7 +31,7 @@ pub enum Error {
     #[error("the {0} design has no look-ahead to turn off; 2d does")]
     FixedLookahead(Design),
     /// A netlist was asked for with this many inputs.
-    #[error("netlists go up to {max} inputs, not {0}", max = Encoder::MAX_NETLIST_INPUTS)]
+    #[error("netlists go up to {max} inputs, not {0}", max = MAX_NETLIST_INPUTS)]
     TooLargeForNetlist(usize),
     /// Text that names no [`Design`] or [`Stage`](crate::Stage).
     #[error("unknown {kind} {name:?}; expected one of {expected}")]

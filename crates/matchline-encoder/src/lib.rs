@@ -28,6 +28,7 @@ mod drain;
 mod encoder;
 mod error;
 mod figure;
+mod limits;
 mod model;
 mod names;
 mod netlist;

@@ -3,7 +3,9 @@
 //! Its two constants are the least-squares fit to Table II, in relative error. The tests below
 //! fit them again.
 
-use crate::{Encoder, Picoseconds};
+use crate::encoder::Encoder;
+use crate::figure::{Figure, Source};
+use crate::time::Picoseconds;
 
 const FITTED: Model = Model { fixed_ps: 299.8, gate_ps: 91.76 };
 
@@ -24,7 +26,22 @@ impl Model {
     }
 }
 
-pub(crate) fn period(encoder: Encoder) -> Picoseconds {
+impl Encoder {
+    /// Its clock period by matchline's model, which times the netlist and is fitted to Table II.
+    pub fn model_period(&self) -> Figure<Picoseconds> {
+        Figure::new(period(*self), Source::Estimated)
+    }
+
+    /// Its clock period alone, without a mask: Table II's if it is listed, or else the model's.
+    pub fn period(&self) -> Figure<Picoseconds> {
+        match self.published() {
+            Some(row) => Figure::new(Picoseconds::from_mhz(row.mhz()), Source::Published),
+            None => self.model_period(),
+        }
+    }
+}
+
+fn period(encoder: Encoder) -> Picoseconds {
     // Past Table II every simulation starts by asking for the default design's period. Each of its
     // nestings adds the same gates to the longest path, so small netlists give it exactly.
     let quick = encoder.is_default() && encoder.published().is_none();
@@ -56,7 +73,8 @@ fn extended(encoder: Encoder, limit: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Design, Published};
+    use crate::design::Design;
+    use crate::published::Published;
 
     /// Each row of Table II as its gate delays and its period.
     fn table() -> Vec<(f64, f64)> {

@@ -3,7 +3,10 @@
 //! X.-T. Nguyen, H.-T. Nguyen and C.-K. Pham, "A Scalable High-Performance Priority Encoder Using
 //! 1D-Array to 2D-Array Conversion", IEEE TCAS-II, 2017, doi:10.1109/TCSII.2017.2672865.
 
-use crate::{Design, Encoder, Figure, Picoseconds, Source};
+use crate::design::Design;
+use crate::encoder::Encoder;
+use crate::figure::{Figure, Source};
+use crate::time::Picoseconds;
 
 /// A row of the paper's Table II: one encoder, placed and routed in 180 nm CMOS at 1.8 V.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,8 +100,20 @@ impl Published {
         builder.build().expect("Table II lists only valid encoders")
     }
 
-    pub(crate) fn describes(&self, encoder: &Encoder) -> bool {
+    fn describes(&self, encoder: &Encoder) -> bool {
         self.inputs == encoder.inputs() && Some(self.shape) == Shape::of(encoder)
+    }
+}
+
+impl Encoder {
+    /// Its row of the paper's Table II, if it has one.
+    pub fn published(&self) -> Option<&'static Published> {
+        Published::TABLE.iter().find(|row| row.describes(self))
+    }
+
+    /// The paper's own estimate of its delay, if Table I has all its parts.
+    pub fn estimate(&self) -> Option<Figure<Picoseconds>> {
+        estimate(self)
     }
 }
 
@@ -128,7 +143,7 @@ const PARTS: [(Part, u64); 10] = [
 ];
 
 /// The paper's sum of Table I's delays along an encoder's longest path (section III-B).
-pub(crate) fn estimate(encoder: &Encoder) -> Option<Figure<Picoseconds>> {
+fn estimate(encoder: &Encoder) -> Option<Figure<Picoseconds>> {
     let delay = |part| PARTS.iter().find(|(listed, _)| *listed == part).map(|&(_, delay)| delay);
     let shape = Shape::of(encoder)?;
     let (Lookahead(columns) | Plain(columns)) = shape else {

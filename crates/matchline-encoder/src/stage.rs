@@ -2,12 +2,16 @@
 
 mod paper;
 mod pipelined;
+mod ports;
 
+use self::ports::{Inputs, Outputs};
+use crate::encoder::Encoder;
+use crate::error::Error;
+use crate::figure::{Figure, Source};
 use crate::names::named;
-use crate::netlist::{Builder, Net};
-use crate::{
-    Address, Cycles, Drain, Encoder, Error, Figure, Netlist, Picoseconds, Source, synthesis,
-};
+use crate::netlist::{Builder, Netlist};
+use crate::synthesis;
+use crate::time::{Cycles, Picoseconds};
 
 named! {
     /// Where a [`MultiMatch`] puts its encoder.
@@ -137,20 +141,6 @@ impl MultiMatch {
         self.encoder.fits_netlist().map(|()| self.generate())
     }
 
-    /// Loads the lines that `fired`, given in any order, and clocks the gates until they are done.
-    /// Past [`Encoder::MAX_NETLIST_INPUTS`] it runs the paper's equations instead.
-    ///
-    /// # Panics
-    ///
-    /// If an address is not one of the encoder's inputs.
-    pub fn drain(&self, fired: &[Address]) -> Drain {
-        let inputs = self.encoder.inputs();
-        if let Some(stray) = fired.iter().find(|address| address.index() >= inputs) {
-            panic!("address {stray} is not an input of an encoder that has {inputs}");
-        }
-        Drain::run(self, fired)
-    }
-
     fn clocked_encoder(&self) -> Encoder {
         match self.stage {
             Stage::Paper => self.encoder,
@@ -187,22 +177,6 @@ impl MultiMatch {
         );
         b.finish("multi_match", comment)
     }
-}
-
-/// What every stage reads.
-struct Inputs {
-    /// Low during reset.
-    running: Net,
-    valid: Net,
-    d: Vec<Net>,
-}
-
-/// What every stage drives.
-struct Outputs {
-    ready: Net,
-    q: Vec<Net>,
-    m: Net,
-    done: Net,
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! The table is printed, and checked, by `cargo xtask synth`: the default design in the OSU 180 nm
 //! cells, mapped by Yosys 0.23 and timed by OpenSTA 2.0, without wires.
 
-use crate::Picoseconds;
+use crate::time::Picoseconds;
 
 /// Picoseconds at one size.
 struct Row {

@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, Write};
 
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType};
 
-use crate::{Drain, Picoseconds};
+use crate::drain::{Drain, Ports};
+use crate::time::Picoseconds;
 
 impl Drain {
     /// Writes a waveform at the stage's own [`period`](crate::MultiMatch::period).
@@ -43,7 +44,7 @@ impl Drain {
 
         // Two edges need two instants.
         let period = period.get().max(2);
-        let offering = crate::drain::Ports { ready: true, address: None, done: false };
+        let offering = Ports { ready: true, address: None, done: false };
         let mut time = 0_u64;
         for (cycle, ports) in [&offering].into_iter().chain(&self.ports).enumerate() {
             vcd.timestamp(time)?;

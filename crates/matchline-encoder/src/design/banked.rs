@@ -2,7 +2,9 @@
 //! that picks one of their answers. Past 4,096 inputs the central encoder is banked too.
 
 use super::blocks::select;
-use super::{Encoded, MAX_FLAT, flat, two_d};
+use super::encoded::Encoded;
+use super::flat::{self, MAX_FLAT};
+use super::two_d;
 use crate::netlist::{Builder, Net};
 
 /// The inputs of one bank.

@@ -1,6 +1,6 @@
 //! PE4, PE8 and PE16, term for term from the paper's Fig. 4.
 
-use super::Encoded;
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 /// The most inputs that the paper gives equations for.

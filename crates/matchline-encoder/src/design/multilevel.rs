@@ -4,8 +4,8 @@
 //! block's look-ahead signal is folded straight into every cell of the lower block, so that a cell
 //! waits for one signal a level and never for another cell.
 
-use super::Encoded;
 use super::blocks::{position, prioritize};
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 const CELL: usize = 4;

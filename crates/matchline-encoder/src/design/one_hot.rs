@@ -1,8 +1,8 @@
 //! Encoders in series (Fig. 1c): each group of sixteen puts its own address on a chain of
 //! multiplexers if it has a match, and otherwise passes on the address from below.
 
-use super::Encoded;
 use super::blocks::{choose, position, prioritize};
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 const GROUP: usize = 16;

@@ -1,8 +1,8 @@
 //! Parallel priority look-ahead (Fig. 1b): one more prioritizer, over the groups' ORs, enables the
 //! winning group. When there are more groups than it has inputs, it is built the same way.
 
-use super::Encoded;
 use super::blocks::{position, prioritize, summarize};
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 pub(super) fn encode(b: &Builder, d: &[Net], group: usize) -> Encoded {

@@ -1,8 +1,8 @@
 //! A prefix scheme, after the paper's reference 5: a Sklansky network tells every input at once
 //! whether a higher one is active.
 
-use super::Encoded;
 use super::blocks::position;
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 pub(super) fn encode(b: &Builder, d: &[Net]) -> Encoded {

@@ -1,7 +1,7 @@
 //! The conventional encoder (Fig. 1a): each prioritizer enables the next one down if it is empty.
 
-use super::Encoded;
 use super::blocks::{position, prioritize};
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 const GROUP: usize = 8;

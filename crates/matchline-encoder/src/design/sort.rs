@@ -1,8 +1,8 @@
 //! A tree of compare-and-sort cells (Fig. 1d), without pipeline registers: each cell passes on the
 //! higher of two candidates, and adds a bit to its address.
 
-use super::Encoded;
 use super::blocks::choose;
+use super::encoded::Encoded;
 use crate::netlist::{Builder, Net};
 
 pub(super) fn encode(b: &Builder, d: &[Net]) -> Encoded {

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::design::Design;
+use crate::encoder::Encoder;
 use crate::netlist::Simulator;
-use crate::{Design, Encoder};
 
 /// Every design with every option that this size allows.
 pub(crate) fn encoders(inputs: usize) -> Vec<Encoder> {

@@ -1,7 +1,8 @@
 //! The paper's encoder (Figs. 5 to 7): find the highest row with a match, then its highest column.
 
 use super::blocks::{choose, select, summarize};
-use super::{Encoded, MAX_FLAT, flat};
+use super::encoded::Encoded;
+use super::flat::{self, MAX_FLAT};
 use crate::netlist::{Builder, Net};
 
 pub(super) fn encode(b: &Builder, d: &[Net], columns: usize, lookahead: bool) -> Encoded {

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use foldhash::HashMap;
 
-use super::{Bus, Gate, Kind, MAX_FAN_IN, Net, Netlist, Role};
+use super::circuit::{Bus, Netlist, Role};
+use super::gate::{Gate, Kind, MAX_FAN_IN, Net};
 
 /// A netlist under construction.
 ///

@@ -1,6 +1,7 @@
 //! Running a netlist, one clock at a time.
 
-use super::{Kind, Net, Netlist};
+use super::circuit::Netlist;
+use super::gate::{Kind, Net};
 
 /// The value of every net of a circuit, starting with all inputs and registers low.
 ///

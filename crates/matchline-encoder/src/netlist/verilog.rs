@@ -2,7 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::{Bus, Kind, Net, Netlist, Role};
+use super::circuit::{Bus, Netlist, Role};
+use super::gate::{Kind, Net};
 
 impl Netlist {
     /// Writes the circuit as one synthesizable Verilog-2001 module, with a line for each gate.

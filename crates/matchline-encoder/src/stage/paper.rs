@@ -1,8 +1,8 @@
 //! The stage around the paper's encoder: encode, decode and clear, all in one cycle.
 
-use super::{Inputs, Outputs};
-use crate::Encoder;
-use crate::design::{self, blocks::decode};
+use super::ports::{Inputs, Outputs};
+use crate::design::blocks::decode;
+use crate::encoder::Encoder;
 use crate::netlist::Builder;
 
 pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
@@ -10,7 +10,7 @@ pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Output
     // The register follows d whenever it is free. This says whether what it took was valid.
     let loaded = b.register("loaded", 1)[0];
 
-    let encoded = design::generate(b, encoder, &pending);
+    let encoded = encoder.wire(b, &pending);
     let draining = b.and([loaded, encoded.m]);
     for ((&line, &fired), emitted) in pending.iter().zip(&inputs.d).zip(decode(b, &encoded.q)) {
         b.drive(line, b.mux(draining, b.and([line, b.not(emitted)]), fired));

@@ -8,10 +8,11 @@
 //! Meanwhile every row encodes its own highest column. Those answers and the winning row are
 //! registered, and the next cycle puts the address together.
 
-use super::{Inputs, Outputs};
-use crate::design::{self, blocks};
+use super::ports::{Inputs, Outputs};
+use crate::design::blocks;
+use crate::encoder::Encoder;
 use crate::netlist::{Builder, Net};
-use crate::{Cycles, Encoder};
+use crate::time::Cycles;
 
 pub(super) const EXTRA_CYCLES: Cycles = Cycles::new(1);
 
@@ -54,7 +55,7 @@ pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Output
 /// The highest line that was pending one cycle ago.
 fn address(b: &Builder, row_encoder: Encoder, pending: &[Net], occupied: &[Net]) -> Vec<Net> {
     let rows = pending.chunks(row_encoder.inputs());
-    let answers: Vec<Net> = rows.flat_map(|row| design::generate(b, row_encoder, row).q).collect();
+    let answers: Vec<Net> = rows.flat_map(|row| row_encoder.wire(b, row).q).collect();
     let answers = b.delayed("columns", &answers);
     let winner = b.delayed("winner", &blocks::prioritize(b, occupied, Net::HIGH));
 

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use crate::design::tests::{encoders, lines, runner};
-use crate::netlist::Simulator;
-use crate::{Encoder, MultiMatch, Netlist, Stage};
+use crate::encoder::Encoder;
+use crate::netlist::{Netlist, Simulator};
+use crate::stage::{MultiMatch, Stage};
 
 /// A match vector, and how many cycles after the last one's load it is first offered.
 type Packet = (BTreeSet<usize>, usize);
