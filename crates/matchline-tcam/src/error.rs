@@ -2,7 +2,7 @@
 
 use matchline_rules::RuleId;
 
-use crate::Isa;
+use crate::isa::Isa;
 
 /// What can go wrong in compiling rules.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,8 +4,12 @@ use std::ops::Range;
 
 use matchline_rules::{Family, Field, Header, RuleSet, Term, ValueSet};
 
-use crate::ranges::Piece;
-use crate::{RangeEncoding, Ternary};
+use crate::fields::{PerField, is_port};
+use crate::ranges::{Pattern, RangeEncoding};
+use crate::ternary::Ternary;
+
+/// The cells before the first field.
+const FAMILY_CELLS: u32 = 1;
 
 /// Which cells of the key hold which field.
 ///
@@ -27,7 +31,7 @@ pub struct Slot {
 /// The encoding of `field` when the user chose `ranges`.
 #[inline]
 pub(crate) fn encoding_of(field: Field, ranges: RangeEncoding) -> RangeEncoding {
-    if matches!(field, Field::SrcPort | Field::DstPort) { ranges } else { RangeEncoding::PREFIX }
+    if is_port(field) { ranges } else { RangeEncoding::PREFIX }
 }
 
 /// The width of `field` in `term`. A term for both families tests no address.
@@ -38,26 +42,29 @@ pub(crate) fn bits_in(term: &Term, field: Field) -> u32 {
 
 impl Layout {
     pub(crate) fn new(rules: &RuleSet, ranges: RangeEncoding) -> Self {
-        let mut widths = [0; Field::ALL.len()];
+        // A field that no rule tests keeps a width of 0.
+        let mut widths = PerField::<u32>::default();
         for term in rules.iter().flat_map(|(_, rule)| rule.condition().terms()) {
             for (field, _) in term.tests() {
-                widths[field as usize] = bits_in(term, field).max(widths[field as usize]);
+                widths[field] = widths[field].max(bits_in(term, field));
             }
         }
-        let mut end = 1;
-        let used = Field::ALL.iter().zip(widths).filter(|&(_, bits)| bits > 0);
-        let slots = used.map(|(&field, bits)| {
+
+        let mut slots = Vec::new();
+        let mut end = FAMILY_CELLS;
+        for &field in Field::ALL.iter().filter(|&&field| widths[field] > 0) {
             let encoding = encoding_of(field, ranges);
-            let start = end + u32::from(field.is_optional());
-            end = start + encoding.cells(bits);
-            Slot { field, cells: start..end, encoding }
-        });
-        Self { slots: slots.collect() }
+            let presence_cells = u32::from(field.is_optional());
+            let start = end + presence_cells;
+            end = start + encoding.cells(widths[field]);
+            slots.push(Slot { field, cells: start..end, encoding });
+        }
+        Self { slots }
     }
 
     /// The width of the key.
     pub fn bits(&self) -> u32 {
-        self.slots.last().map_or(1, |slot| slot.cells.end)
+        self.slots.last().map_or(FAMILY_CELLS, |slot| slot.cells.end)
     }
 
     /// The fields, in the key's order.
@@ -83,8 +90,10 @@ impl Layout {
             }
             // An IPv6 address has no place in a key that only IPv4 rules read.
             let bits = slot.field.bits(header.family());
-            if let Some(value) = value.filter(|_| bits <= slot.cells.len() as u32) {
-                slot.encoding.write(Piece::run((value, value)), bits, &mut key);
+            if let Some(value) = value
+                && bits <= slot.cells.len() as u32
+            {
+                slot.encoding.write(Pattern::run((value, value)), bits, &mut key);
             }
             while key.bits() < slot.cells.end {
                 key.push_bits(0, u128::MAX, (slot.cells.end - key.bits()).min(128));
@@ -109,7 +118,7 @@ impl Slot {
 
     /// The cell that is 1 if the packet has the field, unless every packet has it.
     pub fn presence(&self) -> Option<u32> {
-        self.field.is_optional().then(|| self.cells.start - 1)
+        if self.field.is_optional() { Some(self.cells.start - 1) } else { None }
     }
 
     /// The cells that hold the field's value.
@@ -120,14 +129,14 @@ impl Slot {
     /// The patterns of `set` in this slot, each with "don't care" in all earlier cells.
     pub(crate) fn patterns(&self, set: &ValueSet, bits: u32) -> Vec<Ternary> {
         let mut patterns = Vec::new();
-        self.encoding.split(set, bits, |piece| {
+        self.encoding.split(set, bits, |pattern| {
             let mut row = Ternary::default();
             if let Some(presence) = self.presence() {
                 row.pad_to(presence);
                 row.push(Some(true));
             }
             row.pad_to(self.cells.start);
-            self.encoding.write(piece, bits, &mut row);
+            self.encoding.write(pattern, bits, &mut row);
             patterns.push(row);
         });
         patterns

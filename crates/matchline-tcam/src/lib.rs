@@ -22,14 +22,22 @@
 //! # Ok::<(), matchline_tcam::Error>(())
 //! ```
 
+// To learn how the search works, read `placed.rs`, `block.rs` and then `index.rs`.
+mod block;
 mod cover;
 mod error;
+mod fields;
+mod hits;
 mod index;
+mod isa;
 mod kernel;
 mod layout;
 pub mod line;
 mod match_lines;
 mod options;
+mod packed;
+mod parse;
+mod placed;
 mod plan;
 mod ranges;
 mod segment;
@@ -38,8 +46,8 @@ mod tcam;
 mod ternary;
 
 pub use error::Error;
-pub use index::Hits;
-pub use kernel::Isa;
+pub use hits::Hits;
+pub use isa::Isa;
 pub use layout::{Layout, Slot};
 pub use options::Options;
 pub use plan::Plan;

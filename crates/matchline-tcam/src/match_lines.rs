@@ -3,8 +3,9 @@
 use matchline_encoder::Address;
 use matchline_rules::Term;
 
-use crate::layout::bits_in;
-use crate::{Layout, Tcam, Ternary};
+use crate::layout::{Layout, bits_in};
+use crate::tcam::Tcam;
+use crate::ternary::Ternary;
 
 /// The entries of one term: every way to pick one pattern for each field.
 struct Entries {
@@ -14,12 +15,15 @@ struct Entries {
 
 impl Entries {
     fn of(term: &Term, layout: &Layout) -> Self {
-        let fields = layout.slots().iter().filter_map(|slot| {
-            Some(slot.patterns(term.get(slot.field())?, bits_in(term, slot.field())))
-        });
+        let mut fields = Vec::new();
+        for slot in layout.slots() {
+            if let Some(set) = term.get(slot.field()) {
+                fields.push(slot.patterns(set, bits_in(term, slot.field())));
+            }
+        }
         let mut family = Layout::family_cell(term.family());
         family.pad_to(layout.bits());
-        Self { family, fields: fields.collect() }
+        Self { family, fields }
     }
 
     fn len(&self) -> u32 {
@@ -53,8 +57,11 @@ impl Tcam {
         let mut fired = Vec::new();
         for placed in self.placed() {
             let entries = Entries::of(placed.term, self.layout());
-            let high = (0..entries.len()).filter(|&below| entries.get(below).matches(key));
-            fired.extend(high.map(|below| Address::new(placed.top.get() - below)));
+            for below in 0..entries.len() {
+                if entries.get(below).matches(key) {
+                    fired.push(Address::new(placed.top.get() - below));
+                }
+            }
         }
         fired.reverse();
         fired

@@ -1,6 +1,7 @@
 //! Choices in compiling rules.
 
-use crate::{Isa, RangeEncoding};
+use crate::isa::Isa;
+use crate::ranges::RangeEncoding;
 
 /// Choices in compiling rules. None of them changes which rules a packet matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

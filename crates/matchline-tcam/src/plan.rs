@@ -4,9 +4,10 @@ use foldhash::HashMap;
 use matchline_rules::{Field, RuleId, RuleSet, Term, ValueSet};
 
 use crate::cover::Cover;
-use crate::layout::{bits_in, encoding_of};
+use crate::layout::{Layout, bits_in, encoding_of};
+use crate::options::Options;
+use crate::ranges::RangeEncoding;
 use crate::sharing::Sharing;
-use crate::{Layout, Options, RangeEncoding};
 
 /// What a rule set would take in a TCAM, counted without building any entry.
 ///
@@ -22,12 +23,12 @@ pub struct Plan<'a> {
 }
 
 /// Counts patterns. Sets of several ranges are counted once, since many rules may share one.
-pub(crate) struct Counter<'a> {
+pub(crate) struct PatternCounter<'a> {
     ranges: RangeEncoding,
     known: HashMap<(&'a ValueSet, RangeEncoding), u128>,
 }
 
-impl<'a> Counter<'a> {
+impl<'a> PatternCounter<'a> {
     pub(crate) fn new(ranges: RangeEncoding) -> Self {
         Self { ranges, known: HashMap::default() }
     }
@@ -53,22 +54,26 @@ impl<'a> Counter<'a> {
     }
 }
 
+/// Whether the range is all the values that start with some bits, which is one pattern in every
+/// encoding.
 #[inline]
 fn is_prefix(first: u128, last: u128) -> bool {
-    let free = first ^ last;
-    free & free.wrapping_add(1) == 0 && first & free == 0
+    let differing = first ^ last;
+    let are_low_bits = differing & differing.wrapping_add(1) == 0;
+    are_low_bits && first & differing == 0
 }
 
 impl<'a> Plan<'a> {
     /// Counts the entries of `rules`, however many there would be.
     pub fn new(rules: &'a RuleSet, options: Options) -> Self {
         let sharing = Sharing::new(rules, options.share);
-        let mut counter = Counter::new(options.ranges);
+        let mut counter = PatternCounter::new(options.ranges);
         let costs = rules.iter().map(|(id, rule)| {
             let terms = if sharing.owner_of(id) == id { rule.condition().terms() } else { &[] };
             terms.iter().map(|term| counter.entries(term)).fold(0, u128::saturating_add)
         });
-        let (costs, layout) = (costs.collect(), Layout::new(rules, options.ranges));
+        let costs = costs.collect();
+        let layout = Layout::new(rules, options.ranges);
         Self { rules, ranges: options.ranges, layout, sharing, costs }
     }
 
@@ -100,25 +105,31 @@ impl<'a> Plan<'a> {
     ///
     /// These are the terms of each group, split where the entries of one term overlap.
     pub fn line_terms(&self) -> Vec<Term> {
-        let mut layers = HashMap::<_, Vec<ValueSet>>::default();
-        let mut lines = Vec::new();
-        for term in self.groups().flat_map(|group| self.rules[group[0]].condition().terms()) {
-            let start = lines.len();
-            lines.push(term.clone());
+        let mut known_layers = HashMap::<_, Vec<ValueSet>>::default();
+        let mut parts = Vec::new();
+        for term in self.owners().flat_map(|owner| self.rules[owner].condition().terms()) {
+            let first_part = parts.len();
+            parts.push(term.clone());
             for (field, set) in term.tests() {
-                let (encoding, bits) = (encoding_of(field, self.ranges), bits_in(term, field));
-                if encoding != RangeEncoding::GRAY && set.wildcards().is_empty() {
+                let encoding = encoding_of(field, self.ranges);
+                let bits = bits_in(term, field);
+                if !encoding.may_overlap(set) {
                     continue;
                 }
-                let layers = layers.entry((set, encoding, bits)).or_insert_with(|| {
+                let layers = known_layers.entry((set, encoding, bits)).or_insert_with(|| {
                     let cover = Cover::new(set, encoding, bits);
                     cover.layers.iter().map(|layer| layer.values(bits)).collect()
                 });
-                for line in lines.split_off(start) {
-                    lines.extend(layers.iter().map(|set| line.clone().with(field, set.clone())));
+                for part in parts.split_off(first_part) {
+                    parts.extend(layers.iter().map(|set| part.clone().with(field, set.clone())));
                 }
             }
         }
-        lines
+        parts
+    }
+
+    /// The first rule of each group, which owns its entries.
+    pub(crate) fn owners(&self) -> impl Iterator<Item = RuleId> {
+        self.groups().map(|group| group[0])
     }
 }

@@ -6,28 +6,35 @@ use matchline_rules::{RuleId, RuleSet};
 /// The groups of rules with identical conditions. A group's first rule is its *owner*.
 #[derive(Clone, Debug)]
 pub(crate) struct Sharing {
+    /// For each rule, the owner of its group.
     owners: Vec<RuleId>,
-    /// For each rule, where the group that it owns starts in `members`.
+    /// For each rule, where the group that it owns starts in `members`; and then their end.
     starts: Vec<u32>,
+    /// All rules, group after group.
     members: Vec<RuleId>,
 }
 
 impl Sharing {
     pub(crate) fn new(rules: &RuleSet, share: bool) -> Self {
-        let mut seen = HashMap::with_capacity(if share { rules.len() } else { 0 });
-        let owners: Vec<RuleId> = rules
-            .iter()
-            .map(|(id, rule)| if share { *seen.entry(rule.condition()).or_insert(id) } else { id })
-            .collect();
+        let mut first_with = HashMap::with_capacity(if share { rules.len() } else { 0 });
+        let mut owners = Vec::with_capacity(rules.len());
+        for (id, rule) in rules.iter() {
+            owners.push(if share { *first_with.entry(rule.condition()).or_insert(id) } else { id });
+        }
         let mut members: Vec<RuleId> = rules.iter().map(|(id, _)| id).collect();
         members.sort_by_key(|rule| owners[rule.index()]);
-        let mut starts = vec![0; rules.len() + 1];
+
+        let mut group_sizes = vec![0; rules.len()];
         for owner in &owners {
-            starts[owner.index() + 1] += 1;
+            group_sizes[owner.index()] += 1;
         }
-        for rule in 0..rules.len() {
-            starts[rule + 1] += starts[rule];
+        let mut starts = Vec::with_capacity(rules.len() + 1);
+        let mut start = 0;
+        for size in group_sizes {
+            starts.push(start);
+            start += size;
         }
+        starts.push(start);
         Self { owners, starts, members }
     }
 
@@ -38,7 +45,9 @@ impl Sharing {
     /// The rules whose entries `owner` holds, in rising order; none if it is not an owner.
     #[inline]
     pub(crate) fn owned_by(&self, owner: RuleId) -> &[RuleId] {
-        &self.members[self.starts[owner.index()] as usize..self.starts[owner.index() + 1] as usize]
+        let start = self.starts[owner.index()] as usize;
+        let end = self.starts[owner.index() + 1] as usize;
+        &self.members[start..end]
     }
 
     /// The groups, in the order of their owners.

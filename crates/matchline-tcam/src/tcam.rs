@@ -1,17 +1,25 @@
 //! A rule set compiled into a TCAM.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use matchline_encoder::Address;
 use matchline_rules::{Header, RuleId, RuleSet, Term};
 
-use crate::index::{BLOCK, Index, Placed};
+use crate::block::{Block, MOST_PACKETS};
+use crate::error::Error;
+use crate::hits::Hits;
+use crate::index::Index;
+use crate::isa::Isa;
 use crate::kernel::Kernel;
-use crate::plan::Counter;
+use crate::layout::Layout;
+use crate::options::Options;
+use crate::placed::PlacedTerm;
+use crate::plan::{PatternCounter, Plan};
+use crate::ranges::RangeEncoding;
 use crate::sharing::Sharing;
-use crate::{Error, Hits, Isa, Layout, Options, Plan, RangeEncoding};
 
-/// The index needs an address's top bit, and the highest address as a mark.
+/// The indexes keep a flag in the top bit of a word that holds an address.
 const MOST_ENTRIES: u64 = (1 << 31) - 1;
 
 /// A rule set compiled into ternary entries, with rule 1 at the highest address.
@@ -25,17 +33,20 @@ pub struct Tcam {
     layout: Layout,
     sharing: Sharing,
     /// The terms that have entries, from the top address down.
-    places: Vec<Place>,
+    places: Vec<TermPlace>,
     /// The first rule of the entry at each address.
     owners: Vec<RuleId>,
     index: Index,
+    isa: Isa,
     kernel: Kernel,
 }
 
+/// A [`PlacedTerm`] that names its term, and so does not borrow the rules.
 #[derive(Clone, Copy, Debug)]
-struct Place {
+struct TermPlace {
     rule: RuleId,
-    term: u32,
+    /// Which of the terms of the rule's condition.
+    nth_term: u32,
     top: Address,
 }
 
@@ -48,25 +59,29 @@ impl Tcam {
     pub fn new(rules: impl Into<Arc<RuleSet>>, options: Options) -> Result<Self, Error> {
         let rules: Arc<RuleSet> = rules.into();
         let isa = options.isa.unwrap_or_else(Isa::best);
-        let kernel = Kernel::new(isa).ok_or(Error::UnsupportedIsa(isa))?;
+        let kernel = isa.kernel().ok_or(Error::UnsupportedIsa(isa))?;
         let plan = Plan::new(&rules, options);
         let entries = within_limit(&plan, options.max_entries.min(MOST_ENTRIES))?;
 
-        let mut counter = Counter::new(options.ranges);
-        let (mut places, mut owners) = (Vec::new(), Vec::with_capacity(entries));
-        for rule in plan.groups().map(|group| group[0]) {
-            for (term, tests) in (0..).zip(rules[rule].condition().terms()) {
+        let mut counter = PatternCounter::new(options.ranges);
+        let mut places = Vec::new();
+        // This is filled from the top address down, and then turned round.
+        let mut owners = Vec::with_capacity(entries);
+        for rule in plan.owners() {
+            for (nth, term) in (0..).zip(rules[rule].condition().terms()) {
                 let top = Address::new((entries - owners.len() - 1) as u32);
-                places.push(Place { rule, term, top });
-                owners.extend(std::iter::repeat_n(rule, counter.entries(tests) as usize));
+                places.push(TermPlace { rule, nth_term: nth, top });
+                owners.extend(std::iter::repeat_n(rule, counter.entries(term) as usize));
             }
         }
+        debug_assert_eq!(owners.len(), entries);
         owners.reverse();
 
-        let placed: Vec<Placed<'_>> = places.iter().map(|place| place.resolve(&rules)).collect();
+        let placed: Vec<PlacedTerm<'_>> =
+            places.iter().map(|place| place.resolve(&rules)).collect();
         let index = Index::new(&placed, options.ranges, entries);
         let Plan { layout, sharing, .. } = plan;
-        Ok(Self { rules, options, layout, sharing, places, owners, index, kernel })
+        Ok(Self { rules, options, layout, sharing, places, owners, index, isa, kernel })
     }
 
     /// The rules that were compiled.
@@ -91,7 +106,7 @@ impl Tcam {
 
     /// The instruction set that [`search`](Self::search) uses.
     pub fn isa(&self) -> Isa {
-        self.kernel.isa()
+        self.isa
     }
 
     /// A bound on the lines that one packet can fire, for sizing buffers. It is not tight.
@@ -103,12 +118,10 @@ impl Tcam {
     /// Whether a packet might fire more than one entry of a rule. If not, it certainly cannot.
     #[doc(hidden)]
     pub fn may_fire_twice(&self) -> bool {
-        let masked = |term: &Term| term.tests().any(|(_, set)| !set.wildcards().is_empty());
+        let has_wildcard = |term: &Term| term.tests().any(|(_, set)| !set.wildcards().is_empty());
         self.options.ranges == RangeEncoding::GRAY
-            || self
-                .places
-                .iter()
-                .any(|place| place.term > 0 || masked(place.resolve(&self.rules).term))
+            || self.places.iter().any(|place| place.nth_term > 0)
+            || self.placed().any(|placed| has_wildcard(placed.term))
     }
 
     /// The first of the rules that the entry at `address` stands for.
@@ -148,40 +161,43 @@ impl Tcam {
         header: impl Fn(&P) -> Option<&Header>,
         hits: &mut Hits,
     ) {
-        for packets in packets.chunks(self.index.block()) {
-            let mut block = [None; BLOCK];
-            block.iter_mut().zip(packets).for_each(|(place, packet)| *place = header(packet));
-            self.kernel.search(&self.index, &block[..packets.len()], hits);
+        for packets in packets.chunks(self.index.block_len()) {
+            let mut headers = [None; MOST_PACKETS];
+            for (place, packet) in headers.iter_mut().zip(packets) {
+                *place = header(packet);
+            }
+            let block = Block::new(&headers[..packets.len()]);
+            self.index.search(self.kernel, block, &mut hits.scratch, &mut hits.output);
         }
     }
 
     /// The terms with their top addresses, highest first.
-    pub(crate) fn placed(&self) -> impl Iterator<Item = Placed<'_>> {
+    pub(crate) fn placed(&self) -> impl Iterator<Item = PlacedTerm<'_>> {
         self.places.iter().map(|place| place.resolve(&self.rules))
     }
 
     /// The term that the entry at `address` comes from.
-    pub(crate) fn placed_at(&self, address: Address) -> Option<Placed<'_>> {
+    pub(crate) fn placed_at(&self, address: Address) -> Option<PlacedTerm<'_>> {
         let above = self.places.partition_point(|place| place.top >= address);
         Some(self.places[above.checked_sub(1)?].resolve(&self.rules))
     }
 }
 
-impl Place {
-    fn resolve<'a>(&self, rules: &'a RuleSet) -> Placed<'a> {
-        let term: &Term = &rules[self.rule].condition().terms()[self.term as usize];
-        Placed { term, top: self.top }
+impl TermPlace {
+    fn resolve<'a>(&self, rules: &'a RuleSet) -> PlacedTerm<'a> {
+        let term: &Term = &rules[self.rule].condition().terms()[self.nth_term as usize];
+        PlacedTerm { term, top: self.top }
     }
 }
 
+/// How many entries `plan` takes, unless that is over `limit`.
 fn within_limit(plan: &Plan<'_>, limit: u64) -> Result<usize, Error> {
     let entries = plan.entries();
-    let owners = plan.groups().map(|group| group[0]).filter(|_| entries > limit.into());
-    match owners.min_by_key(|&rule| std::cmp::Reverse(plan.entries_of(rule))) {
-        Some(costliest) => {
-            let cost = plan.entries_of(costliest);
-            Err(Error::TooManyEntries { entries, limit, costliest, cost })
-        }
-        None => Ok(entries as usize),
+    if entries <= limit.into() {
+        return Ok(entries as usize);
     }
+    // Of rules that cost the same, a minimum gives the first, where a maximum would give the last.
+    let costliest = plan.owners().min_by_key(|&rule| Reverse(plan.entries_of(rule)));
+    let costliest = costliest.expect("there are entries, so some rule owns them");
+    Err(Error::TooManyEntries { entries, limit, costliest, cost: plan.entries_of(costliest) })
 }

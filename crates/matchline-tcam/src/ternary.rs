@@ -15,10 +15,18 @@ pub struct Ternary {
     len: u32,
 }
 
+/// Up to 64 cells. A "don't care" cell has 0 in both words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-struct Word {
-    value: u64,
-    care: u64,
+pub(crate) struct Word {
+    pub(crate) value: u64,
+    pub(crate) care: u64,
+}
+
+impl Word {
+    /// These cells, with those that `other` cares about written over "don't care" ones.
+    pub(crate) fn overlaid(self, other: Self) -> Self {
+        Self { value: self.value | other.value, care: self.care | other.care }
+    }
 }
 
 impl Ternary {
@@ -29,14 +37,17 @@ impl Ternary {
 
     /// The cell at `index`, which is `None` for "don't care" and past the end.
     pub fn get(&self, index: u32) -> Option<bool> {
-        let (word, bit) = (self.words.get(index as usize / 64)?, 1 << (index % 64));
-        (word.care & bit != 0).then_some(word.value & bit != 0)
+        let word = self.words.get(index as usize / 64)?;
+        let bit = 1 << (index % 64);
+        if word.care & bit == 0 { None } else { Some(word.value & bit != 0) }
     }
 
     /// Some of the cells, such as those of one field.
     pub fn slice(&self, cells: Range<u32>) -> Self {
         let mut part = Self::default();
-        cells.for_each(|index| part.push(self.get(index)));
+        for index in cells {
+            part.push(self.get(index));
+        }
         part
     }
 
@@ -70,19 +81,21 @@ impl Ternary {
     pub(crate) fn overlay(&mut self, other: &Self) {
         self.pad_to(other.len);
         for (word, other) in self.words.iter_mut().zip(&other.words) {
-            word.value |= other.value;
-            word.care |= other.care;
+            *word = word.overlaid(*other);
         }
     }
 
-    /// The value and care bits of the first `count` cells, the first cell in the lowest bit.
-    pub(crate) fn leading(&self, count: u32) -> (usize, usize) {
-        let (word, kept) = (self.words.first().copied().unwrap_or_default(), (1 << count) - 1);
-        ((word.value & kept) as usize, (word.care & kept) as usize)
+    /// The first `count` cells.
+    pub(crate) fn leading(&self, count: u32) -> Word {
+        debug_assert!(count < 64);
+        let word = self.words.first().copied().unwrap_or_default();
+        let kept = (1 << count) - 1;
+        Word { value: word.value & kept, care: word.care & kept }
     }
 
     fn push_word(&mut self, word: Word, count: u32) {
-        let (at, shift) = (self.len as usize / 64, self.len % 64);
+        let at = self.len as usize / 64;
+        let shift = self.len % 64;
         self.pad_to(self.len + count);
         self.words[at].value |= word.value << shift;
         self.words[at].care |= word.care << shift;

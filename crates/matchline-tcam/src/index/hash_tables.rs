@@ -1,67 +1,51 @@
 //! An index of hash tables, for rule sets of any size.
 //!
-//! Each term becomes one or more *boxes*, with bounds on each 16-bit lane of a [`Key`]. The boxes
-//! are spread over a few hash tables, each keyed on bits that all of its boxes fix. A search
-//! probes every table, compares the boxes of those buckets with vector instructions, works out
-//! which entry of each matching term fired, and hands the lines to the encoder.
+//! Each term becomes one or more *boxes*, which have bounds on each 16-bit lane of the five-tuple.
+//! The boxes are spread over a few hash tables. Each table hashes the bits under its *mask*, and
+//! holds only boxes that fix all of those bits, so a packet hashes as any box does that it needs
+//! to find. A search probes every table, and compares the packet with the boxes of those buckets.
+//!
+//! No box is copied into several buckets, so building takes linear time and memory. A decision
+//! tree would probe less, but must copy the rules that leave a field open.
+//!
+//! # An example
+//!
+//! ```text
+//! term   dst                     dst_port     addresses
+//!  A     10.0.0.1 or 10.0.0.9    22           8, 7
+//!  B     10.0.0.0/24             1024-65535   6 to 1
+//!  C     any                     any          0
+//! ```
+//!
+//! A's hosts are a sparse set, so it is split into a box for each. B's ports are dense, so it keeps
+//! one box, with an *exact test* to say which of its six entries fires ([`boxes`]). Suppose that
+//! the one mask chosen is the first 24 bits of `dst` ([`masks`]). C fixes none of them, and goes to
+//! a last table with no mask ([`tables`]).
+//!
+//! ```text
+//! table    bucket     box: dst         dst_port     target
+//! dst/24   10.0.0     10.0.0.1         22           address 8
+//!                     10.0.0.9         22           address 7
+//!                     10.0.0.0-255     1024-65535   exact test 0
+//! no mask  the only   any              any          address 0
+//! ```
+//!
+//! A search for a packet to 10.0.0.9, port 5000, takes four steps ([`search`]):
+//!
+//! 1. It probes both tables, and lists two comparisons: the three boxes of bucket `10.0.0` are one
+//!    group, and C's box is another.
+//! 2. The kernel compares, and finds two candidates: exact test 0 and address 0.
+//! 3. The exact test finds port 5000 in B's pattern 2, which is address 6 - 2 = 4 ([`exact`]).
+//! 4. Lines 4 and 0 go into the register ([`spacing`]), and the encoder emits them in order.
 
+mod bounds;
 mod boxes;
-mod key;
+mod exact;
 mod masks;
-mod residue;
+mod sample;
 mod search;
 mod spacing;
+mod split;
 mod tables;
 
-use matchline_rules::Family;
-
-pub(crate) use self::key::{Key, V4, V6};
-use self::residue::Residues;
-pub(super) use self::search::Scratch;
-use self::spacing::Spacing;
-use self::tables::Tables;
-pub(crate) use self::tables::{CHUNK_WORDS, Chunk};
-use super::{BLOCK, Placed};
-use crate::RangeEncoding;
-
-/// Blocks are shortened so that at most about this many chunks can be listed,
-const MOST_VISITS: usize = 1 << 14;
-/// and so that the register, at this many lines, stays in the cache.
-const MOST_LINES: usize = 1 << 24;
-
-#[derive(Debug)]
-pub(crate) struct Buckets {
-    v4: Tables<V4>,
-    v6: Tables<V6>,
-    residues: Residues,
-    /// The bits that hold any address, or the number of any residue.
-    bank_bits: u32,
-    spacing: Spacing,
-}
-
-impl Buckets {
-    pub(super) fn new(terms: &[Placed<'_>], ranges: RangeEncoding, entries: usize) -> Self {
-        let mut builder = boxes::Builder::new(ranges);
-        let v4 = Tables::new(&builder.boxes(terms, Family::V4));
-        let v6 = Tables::new(&builder.boxes(terms, Family::V6));
-        let residues = builder.into_residues();
-        let bank_bits = entries.max(residues.len()).next_power_of_two().ilog2();
-        Self { v4, v6, residues, bank_bits, spacing: Spacing::new(entries, bank_bits) }
-    }
-
-    pub(super) fn most_hits(&self) -> usize {
-        (self.v4.most_chunks * (CHUNK_WORDS / V4)).max(self.v6.most_chunks)
-    }
-
-    pub(super) fn block(&self) -> usize {
-        (MOST_VISITS / self.most_chunks().max(1))
-            .min(MOST_LINES / self.spacing.stride())
-            .min((1 << 31) >> self.bank_bits)
-            .clamp(1, BLOCK)
-    }
-
-    /// The most chunks that one packet can be compared with.
-    fn most_chunks(&self) -> usize {
-        self.v4.most_chunks.max(self.v6.most_chunks)
-    }
-}
+pub(super) use search::{HashTables, Scratch};

@@ -1,86 +1,97 @@
-//! The AVX2 kernel: half a chunk in each comparison.
+//! The AVX2 kernel: half a group of boxes in each comparison.
 
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use matchline_encoder::Address;
+use super::instructions::{GROUPS_AT_ONCE, Instructions, MOST_CANDIDATES, compare_by_words};
+use crate::block::PacketBits;
+use crate::packed::{BoxGroup, Candidate, GROUP_WORDS, Tuple};
 
-use super::{Instructions, bounded, compare_by_words};
-use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
-
-/// Proof that the processor has the features that its `run` enables.
+/// Proof that the processor has the features that its `run_pass` enables.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
-        let has = is_x86_feature_detected!("avx2")
+        let has_all = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
-        has.then_some(Self(()))
+        if has_all { Some(Self(())) } else { None }
+    }
+
+    /// A bit for each word of `group`, set if all four lanes of its bounds hold `tuple`.
+    ///
+    /// AVX2 has no unsigned "less than", but a subtraction that stops at 0 does as well: a lane is
+    /// inside if both `low - value` and `value - high` come to 0.
+    #[inline(always)]
+    fn words_inside<const WORDS: usize>(self, group: &BoxGroup, tuple: &Tuple<WORDS>) -> u32 {
+        // The tuple, once for each box.
+        let values = halves(std::array::from_fn(|word| tuple.0[word % WORDS]));
+        let upper_bound_bits = halves(std::array::from_fn(BoxGroup::upper_bound_bits::<WORDS>));
+        let low = halves(group.low);
+        let high = halves(group.high);
+
+        let mut inside = 0;
+        for half in 0..2 {
+            // SAFETY: `self` proves AVX2, and these instructions touch no memory.
+            let four_words = unsafe {
+                let too_low = _mm256_subs_epu16(low[half], values[half]);
+                let past_high = _mm256_subs_epu16(values[half], high[half]);
+                let too_high = _mm256_and_si256(past_high, upper_bound_bits[half]);
+                let outside = _mm256_or_si256(too_low, too_high);
+                let is_inside = _mm256_cmpeq_epi64(outside, _mm256_setzero_si256());
+                _mm256_movemask_pd(_mm256_castsi256_pd(is_inside)) as u32
+            };
+            inside |= four_words << (4 * half);
+        }
+        inside
     }
 }
 
-impl Instructions for Avx2 {
-    #[inline(always)]
-    fn prefetch(self, chunk: *const Chunk) {
-        for half in [0, size_of::<Chunk>() / 2] {
-            // SAFETY: `self` proves SSE, and a prefetch never faults, whatever its address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(chunk.cast::<i8>().wrapping_add(half)) }
-        }
-    }
+#[inline(always)]
+fn halves(words: [u64; GROUP_WORDS]) -> [__m256i; 2] {
+    // SAFETY: Both types are 64 bytes of plain integers, for which any bytes are valid.
+    unsafe { transmute(words) }
+}
 
+impl Instructions for Avx2 {
     #[inline]
-    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
+    fn run_pass<T>(self, work: impl FnOnce() -> T) -> T {
         #[inline(never)]
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn compiled<T>(stage: impl FnOnce() -> T) -> T {
-            stage()
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `self` exists only if `detect` found these features.
-        unsafe { compiled(stage) }
+        unsafe { compiled(work) }
     }
 
     #[inline(always)]
     fn compare<const WORDS: usize>(
         self,
-        pairs: [(&Chunk, &Key<WORDS>); 4],
-        banks: [u32; 4],
-        found: &mut [Address; 16],
+        pairs: [(&BoxGroup, &Tuple<WORDS>); GROUPS_AT_ONCE],
+        packets: [PacketBits; GROUPS_AT_ONCE],
+        found: &mut [Candidate; MOST_CANDIDATES],
     ) -> usize {
         compare_by_words(
             pairs,
-            banks,
+            packets,
             found,
             #[inline(always)]
-            |chunk, key| self.inside(chunk, key),
+            |group, tuple| self.words_inside(group, tuple),
         )
     }
-}
 
-impl Avx2 {
     #[inline(always)]
-    fn inside<const WORDS: usize>(self, chunk: &Chunk, key: &Key<WORDS>) -> u32 {
-        // SAFETY: `self` proves AVX2, and any 64 bytes are two valid vectors.
-        unsafe {
-            let halves = transmute::<[u64; CHUNK_WORDS], [__m256i; 2]>;
-            let keys = halves(std::array::from_fn(|word| key.0[word % WORDS]));
-            let bounded = halves(std::array::from_fn(bounded::<WORDS>));
-            let (low, high) = (halves(chunk.low), halves(chunk.high));
-            let mut inside = 0;
-            for half in 0..2 {
-                let under = _mm256_subs_epu16(low[half], keys[half]);
-                let over =
-                    _mm256_and_si256(_mm256_subs_epu16(keys[half], high[half]), bounded[half]);
-                let words =
-                    _mm256_cmpeq_epi64(_mm256_or_si256(under, over), _mm256_setzero_si256());
-                inside |= (_mm256_movemask_pd(_mm256_castsi256_pd(words)) as u32) << (4 * half);
-            }
-            inside
+    fn prefetch(self, group: *const BoxGroup) {
+        // The lower bounds fill one cache line, and the upper bounds another.
+        for offset in [0, size_of::<BoxGroup>() / 2] {
+            // SAFETY: Every x86-64 has SSE, and a prefetch never faults, whatever its address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(group.cast::<i8>().wrapping_add(offset)) }
         }
     }
 }

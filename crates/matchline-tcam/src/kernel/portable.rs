@@ -1,47 +1,57 @@
 //! The kernel for any processor: four lanes at a time in a 64-bit word.
 
-use matchline_encoder::Address;
+use super::instructions::{GROUPS_AT_ONCE, Instructions, MOST_CANDIDATES, compare_by_words};
+use crate::block::PacketBits;
+use crate::packed::{BoxGroup, Candidate, GROUP_WORDS, Tuple};
 
-use super::{Instructions, bounded, compare_by_words};
-use crate::index::buckets::{CHUNK_WORDS, Chunk, Key};
-
-/// The top bit of each lane.
-const TOPS: u64 = 0x8000_8000_8000_8000;
+/// The top bit of each 16-bit lane.
+const TOP_BITS: u64 = 0x8000_8000_8000_8000;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Portable;
-
-/// Sets the top bit of each lane in which `a` is less than `b`, and leaves noise in the rest.
-#[inline(always)]
-fn below(a: u64, b: u64) -> u64 {
-    // With the top bit lent to each lane, no borrow crosses into the next.
-    let low_bits_below = !((a | TOPS) - (b & !TOPS));
-    (!a & b) | (!(a ^ b) & low_bits_below)
-}
+pub(crate) struct Portable;
 
 impl Instructions for Portable {
     #[inline(never)]
-    fn run<T>(self, stage: impl FnOnce() -> T) -> T {
-        stage()
+    fn run_pass<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
     }
 
     #[inline(always)]
     fn compare<const WORDS: usize>(
         self,
-        pairs: [(&Chunk, &Key<WORDS>); 4],
-        banks: [u32; 4],
-        found: &mut [Address; 16],
+        pairs: [(&BoxGroup, &Tuple<WORDS>); GROUPS_AT_ONCE],
+        packets: [PacketBits; GROUPS_AT_ONCE],
+        found: &mut [Candidate; MOST_CANDIDATES],
     ) -> usize {
-        compare_by_words(pairs, banks, found, inside)
+        compare_by_words(pairs, packets, found, words_inside)
     }
 }
 
+/// A bit for each word of `group`, set if all four lanes of its bounds hold `tuple`.
 #[inline(always)]
-fn inside<const WORDS: usize>(chunk: &Chunk, key: &Key<WORDS>) -> u32 {
-    let outside: [u64; CHUNK_WORDS] = std::array::from_fn(|word| {
-        let key = key.0[word % WORDS];
-        (below(key, chunk.low[word]) | (below(chunk.high[word], key) & bounded::<WORDS>(word)))
-            & TOPS
+fn words_inside<const WORDS: usize>(group: &BoxGroup, tuple: &Tuple<WORDS>) -> u32 {
+    // Comparing in a loop of its own lets the compiler use whatever vectors the target has.
+    let lanes_outside: [u64; GROUP_WORDS] = std::array::from_fn(|word| {
+        let value = tuple.0[word % WORDS];
+        let too_low = lanes_below(value, group.low[word]);
+        let too_high =
+            lanes_below(group.high[word], value) & BoxGroup::upper_bound_bits::<WORDS>(word);
+        (too_low | too_high) & TOP_BITS
     });
-    (0..CHUNK_WORDS).fold(0, |bits, word| bits | u32::from(outside[word] == 0) << word)
+    let mut inside = 0;
+    for (word, &outside) in lanes_outside.iter().enumerate() {
+        inside |= u32::from(outside == 0) << word;
+    }
+    inside
+}
+
+/// Sets the top bit of each lane in which `a` is less than `b`, and leaves noise in the rest.
+#[inline(always)]
+fn lanes_below(a: u64, b: u64) -> u64 {
+    // Subtract the low 15 bits of each lane, with the top bit set for it to borrow from, so that no
+    // borrow crosses into the next lane. The top bit is gone just where `a`'s low bits are less.
+    let low_bits_below = !((a | TOP_BITS) - (b & !TOP_BITS));
+    let top_bit_below = !a & b;
+    let top_bits_equal = !(a ^ b);
+    top_bit_below | (top_bits_equal & low_bits_below)
 }

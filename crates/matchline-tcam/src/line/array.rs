@@ -3,7 +3,9 @@
 use matchline_encoder::{Figure, Picoseconds, Source};
 
 use super::physics::estimated_time;
-use super::{Line, LineStyle, Technology};
+use super::single::Line;
+use super::style::LineStyle;
+use super::technology::Technology;
 
 /// Two six-transistor storage cells and two pull-down pairs.
 const CELL_TRANSISTORS: u64 = 16;

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::card::Card;
 use super::physics::PRECHARGED;
-use super::{Card, Line, Mismatches};
+use super::single::{Line, Mismatches};
 
 /// Rise and fall time of the clocks and search lines, in ps.
 const EDGE_PS: f64 = 50.0;

@@ -3,8 +3,8 @@
 use matchline_encoder::{Figure, Picoseconds, Source};
 
 use super::physics::estimated_time;
-use super::technology::Values;
-use super::{LineStyle, Technology};
+use super::style::LineStyle;
+use super::technology::{Technology, Values};
 
 /// The cells of a [`Line`] that differ from the key: how many, and in which segment.
 ///

@@ -1,29 +1,50 @@
-//! The index's view of a header: 16-bit lanes, packed in words.
+//! The hash tables' view of a header: its five-tuple in 16-bit lanes, packed in words.
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use matchline_rules::{Field, Header};
+use matchline_rules::{Family, Field, Header};
 
-/// The words of an IPv4 key: one of addresses, and the transport word.
+use crate::fields::FIVE_TUPLE;
+
+/// The words of an IPv4 tuple.
 pub(crate) const V4: usize = 2;
-/// The words of an IPv6 key: four of addresses, three unused, and the transport word.
+/// The words of an IPv6 tuple.
 pub(crate) const V6: usize = 8;
 
-/// A header's five-tuple, or bounds or masks of the same shape.
+/// A header's five-tuple, or bounds or a mask of the same shape.
 ///
-/// The last word's lanes are, from the lowest, the source port, the destination port, the *kind*
-/// (the protocol, then a bit that is set if there are ports), and the kind's complement. A lower
-/// bound on the complement is an upper bound on the kind, which frees the last half word of a
-/// box's upper bounds for its payload.
+/// ```text
+/// IPv4   word 0       | src: 32 bits | dst: 32 bits |
+///
+/// IPv6   words 0, 1   src, its low half first
+///        words 2, 3   dst, its low half first
+///        words 4-6    unused, so that a tuple fills a 512-bit register
+///
+/// both   last word    | NOT kind: 16 | kind: 16 | dst_port: 16 | src_port: 16 |
+///        its kind     | 0: 7 bits | proto: 8 bits | has ports: 1 bit |
+/// ```
+///
+/// A header without ports has 0 for them. [`BoxGroup`](super::BoxGroup) says what the kind's
+/// complement is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
-pub(crate) struct Key<const WORDS: usize>(pub(crate) [u64; WORDS]);
+pub(crate) struct Tuple<const WORDS: usize>(pub(crate) [u64; WORDS]);
 
-/// The fields that a key holds.
-pub(super) const FIELDS: [Field; 5] =
-    [Field::Src, Field::Dst, Field::Proto, Field::SrcPort, Field::DstPort];
+// Where the parts of the last word start.
+const DST_PORT_SHIFT: u32 = 16;
+const KIND_SHIFT: u32 = 32;
+const PROTO_SHIFT: u32 = KIND_SHIFT + 1;
+const COMPLEMENT_SHIFT: u32 = 48;
 
-const KIND: u32 = 32;
+const _: () = assert!(
+    Field::Src.bits(Family::V4) == 32
+        && Field::Dst.bits(Family::V4) == 32
+        && Field::Proto.bits(Family::V4) == 8
+        && Field::SrcPort.bits(Family::V4) == 16
+        && Field::DstPort.bits(Family::V4) == 16
+        && FIVE_TUPLE.len() == 5,
+    "a `Tuple` has lanes for just these fields, at these widths"
+);
 
 /// Odd constants with no pattern: the fractional parts of the square roots of the first primes.
 const MULTIPLIERS: [u64; 5] = [
@@ -34,61 +55,58 @@ const MULTIPLIERS: [u64; 5] = [
     0x510e_527f_ade6_82d1,
 ];
 
-impl<const WORDS: usize> Key<WORDS> {
+impl<const WORDS: usize> Tuple<WORDS> {
     pub(crate) const ZERO: Self = Self([0; WORDS]);
-    pub(super) const HAS_PORTS: Self = Self::transport(1 << KIND);
+    pub(crate) const HAS_PORTS: Self = Self::last_word(1 << KIND_SHIFT);
 
     #[inline(always)]
-    pub(super) fn of(header: &Header) -> Self {
-        let field = |field| Self::field(field, header.get(field).unwrap_or(0));
-        let has_ports = Self::transport(u64::from(header.src_port().is_some()) << KIND);
-        let addresses = field(Field::Src) | field(Field::Dst);
-        let key = addresses | field(Field::Proto) | field(Field::SrcPort) | field(Field::DstPort);
-        let key = key | has_ports;
-        key.with_complement_of(key)
+    pub(crate) fn of(header: &Header) -> Self {
+        let mut tuple = Self::last_word(u64::from(header.src_port().is_some()) << KIND_SHIFT);
+        for field in FIVE_TUPLE {
+            tuple = tuple | Self::field(field, header.get(field).unwrap_or(0));
+        }
+        tuple.with_complement_of(tuple)
     }
 
-    /// A key with `value` in one field, cut to the field's width, and 0 elsewhere.
+    /// A tuple with `value` in one field, cut to the field's width, and 0 elsewhere.
     #[inline(always)]
-    pub(super) fn field(field: Field, value: u128) -> Self {
-        let mut key = Self::ZERO;
+    pub(crate) fn field(field: Field, value: u128) -> Self {
+        let mut tuple = Self::ZERO;
         match field {
-            Field::Src if WORDS == V4 => key.0[0] = u64::from(value as u32) << 32,
-            Field::Dst if WORDS == V4 => key.0[0] = u64::from(value as u32),
-            Field::Src => key.0[..2].copy_from_slice(&[value as u64, (value >> 64) as u64]),
-            Field::Dst => key.0[2..4].copy_from_slice(&[value as u64, (value >> 64) as u64]),
-            Field::Proto => key = Self::transport(u64::from(value as u8) << (KIND + 1)),
-            Field::SrcPort => key = Self::transport(u64::from(value as u16)),
-            Field::DstPort => key = Self::transport(u64::from(value as u16) << 16),
-            _ => {}
+            Field::Src if WORDS == V4 => tuple.0[0] = u64::from(value as u32) << 32,
+            Field::Dst if WORDS == V4 => tuple.0[0] = u64::from(value as u32),
+            Field::Src => tuple.0[..2].copy_from_slice(&[value as u64, (value >> 64) as u64]),
+            Field::Dst => tuple.0[2..4].copy_from_slice(&[value as u64, (value >> 64) as u64]),
+            Field::Proto => tuple = Self::last_word(u64::from(value as u8) << PROTO_SHIFT),
+            Field::SrcPort => tuple = Self::last_word(u64::from(value as u16)),
+            Field::DstPort => tuple = Self::last_word(u64::from(value as u16) << DST_PORT_SHIFT),
+            // Any other field has no lane, so no box bounds it. The box's exact test covers it.
+            _ => debug_assert!(!FIVE_TUPLE.contains(&field)),
         }
-        key
+        tuple
     }
 
     /// All bits of one field.
     #[inline]
-    pub(super) fn all_of(field: Field) -> Self {
+    pub(crate) fn all_of(field: Field) -> Self {
         Self::field(field, u128::MAX)
     }
 
     /// Fills the last lane with the complement of the kind in `other`.
     #[inline(always)]
     pub(super) fn with_complement_of(self, other: Self) -> Self {
-        self | Self::transport(!(other.0[WORDS - 1] >> KIND) << (KIND + 16))
-    }
-
-    /// Puts `payload` in place of the last two lanes.
-    pub(super) fn with_payload(mut self, payload: u32) -> Self {
-        self.0[WORDS - 1] = u64::from(self.0[WORDS - 1] as u32) | u64::from(payload) << KIND;
-        self
+        debug_assert!(self.0[WORDS - 1] >> COMPLEMENT_SHIFT == 0);
+        let kind = other.0[WORDS - 1] >> KIND_SHIFT;
+        self | Self::last_word(!kind << COMPLEMENT_SHIFT)
     }
 
     /// A hash whose top bits are the best mixed.
     #[inline(always)]
-    pub(super) fn hash(self) -> u64 {
-        let [transport, address @ ..] = MULTIPLIERS;
-        let mut hash = self.0[WORDS - 1].wrapping_mul(transport);
-        for (&word, multiplier) in self.0[..WORDS / 2].iter().zip(address) {
+    pub(crate) fn hash(self) -> u64 {
+        let [for_last_word, for_addresses @ ..] = MULTIPLIERS;
+        let address_words = &self.0[..WORDS / 2];
+        let mut hash = self.0[WORDS - 1].wrapping_mul(for_last_word);
+        for (&word, multiplier) in address_words.iter().zip(for_addresses) {
             // A product carries bits only upwards, and IPv6 prefixes fill words from the top.
             let word = if WORDS == V4 { word } else { word ^ (word >> 32) };
             hash = hash.wrapping_add(word.wrapping_mul(multiplier));
@@ -98,19 +116,23 @@ impl<const WORDS: usize> Key<WORDS> {
 
     /// Whether every bit of `other` is set here.
     #[inline]
-    pub(super) fn has(self, other: Self) -> bool {
+    pub(crate) fn has(self, other: Self) -> bool {
         self & other == other
     }
 
+    pub(crate) fn count_ones(self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+
     #[inline(always)]
-    const fn transport(word: u64) -> Self {
-        let mut key = Self::ZERO;
-        key.0[WORDS - 1] = word;
-        key
+    const fn last_word(word: u64) -> Self {
+        let mut tuple = Self::ZERO;
+        tuple.0[WORDS - 1] = word;
+        tuple
     }
 }
 
-impl<const WORDS: usize> BitAnd for Key<WORDS> {
+impl<const WORDS: usize> BitAnd for Tuple<WORDS> {
     type Output = Self;
 
     #[inline(always)]
@@ -119,7 +141,7 @@ impl<const WORDS: usize> BitAnd for Key<WORDS> {
     }
 }
 
-impl<const WORDS: usize> BitOr for Key<WORDS> {
+impl<const WORDS: usize> BitOr for Tuple<WORDS> {
     type Output = Self;
 
     #[inline(always)]
@@ -128,7 +150,7 @@ impl<const WORDS: usize> BitOr for Key<WORDS> {
     }
 }
 
-impl<const WORDS: usize> Not for Key<WORDS> {
+impl<const WORDS: usize> Not for Tuple<WORDS> {
     type Output = Self;
 
     #[inline(always)]

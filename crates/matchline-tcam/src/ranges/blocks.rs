@@ -3,20 +3,25 @@
 /// The fewest runs that make up `first..=last`, where the values of a run agree in their leading
 /// digits, span a range in the next digit, and take every value in the rest.
 ///
-/// With digits of one bit, these are the range's prefixes.
+/// With digits of one bit, these are the range's prefixes: 1024 to 65535 has six, which start at
+/// 1024, 2048, 4096, 8192, 16384 and 32768.
 #[inline]
 pub(super) fn of(first: u128, last: u128, digit_bits: u32) -> impl Iterator<Item = (u128, u128)> {
     let mut next = Some(first);
     std::iter::from_fn(move || {
         let start = next?;
         let Some(left) = (last - start).checked_add(1) else {
-            return next.take().map(|_| (start, last));
+            // The range is every value of 128 bits, which is one run.
+            next = None;
+            return Some((start, last));
         };
+        // The run is made of the largest steps that are aligned at `start` and fit in what is left,
+        // and has as many as it can before a higher digit changes.
         let shift = start.trailing_zeros().min(left.ilog2()) / digit_bits * digit_bits;
         let radix = 1 << digit_bits;
         let steps = (left >> shift).min(radix - (start >> shift) % radix);
         let end = start + ((steps << shift) - 1);
-        next = (end < last).then(|| end + 1);
+        next = if end < last { Some(end + 1) } else { None };
         Some((start, end))
     })
 }

@@ -2,13 +2,15 @@
 
 mod strategies;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use matchline_encoder::{Address, Encoder, MultiMatch, Stage};
 use matchline_rules::{Family, Field, Header, Rule, RuleId, RuleSet, Term, ValueSet};
 use matchline_tcam::{Error, FirstSegment, Hits, Isa, Options, Plan, RangeEncoding, Tcam};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{RngSeed, TestRunner};
 
 fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(2017);
@@ -34,7 +36,7 @@ fn fast(rules: &Arc<RuleSet>, options: Options, headers: &[Header]) -> Vec<Vec<A
         assert_eq!(hits.len(), headers.len());
         for ((addresses, header), plain) in hits.iter().zip(headers).zip(&plain) {
             let found = addresses.iter().flat_map(|&address| tcam.sharers(tcam.owner(address)));
-            let found = std::collections::BTreeSet::from_iter(found.copied());
+            let found = BTreeSet::from_iter(found.copied());
             assert_eq!(&Vec::from_iter(found), plain, "{isa}, {header:?}");
             assert!(addresses.is_sorted_by(|a, b| a > b) && addresses.len() <= most_hits);
             assert!(
@@ -106,9 +108,24 @@ proptest! {
     }
 }
 
+/// A field that the random headers always lacked would pass the tests above without being tried.
+#[test]
+fn the_random_headers_vary_in_every_field() {
+    let headers = prop::collection::vec(strategies::header(), 400);
+    let headers = headers.new_tree(&mut TestRunner::new(seeded(1))).unwrap().current();
+    for &field in Field::ALL {
+        let values: BTreeSet<u128> =
+            headers.iter().filter_map(|header| header.get(field)).collect();
+        assert!(values.len() > 1, "`strategies::header` must give values to {field:?}");
+    }
+}
+
 /// `rules` alone, and under one more that no header here matches: one set for each kind of index.
 fn for_each_index(rules: impl Iterator<Item = Rule> + Clone) -> [RuleSet; 2] {
-    [rules.clone().collect(), std::iter::once(strategies::needs_buckets()).chain(rules).collect()]
+    [
+        rules.clone().collect(),
+        std::iter::once(strategies::needs_hash_tables()).chain(rules).collect(),
+    ]
 }
 
 fn port_rules(count: u128) -> [RuleSet; 2] {
@@ -159,6 +176,19 @@ fn every_batch_length_gives_each_packet_its_own_lines() {
                 assert!(hits.iter().eq((0..length).map(line)), "{isa}, {length}");
             }
         }
+    }
+}
+
+#[test]
+fn the_last_field_of_a_term_varies_fastest() {
+    let set = |values: &[u128]| values.iter().map(|&value| value..=value).collect();
+    let term =
+        Term::new(None).with(Field::Proto, set(&[6, 17])).with(Field::DstPort, set(&[22, 80, 443]));
+    let header = |proto, port| Header::v4([10, 0, 0, 1], [10, 0, 0, 2], proto).with_ports(9, port);
+    let headers = [6, 17].map(|proto| [22, 80, 443].map(|port| header(proto, port)));
+    for rules in for_each_index(std::iter::once(Rule::new(term))) {
+        let addresses = check(rules, Options::new(), headers.as_flattened());
+        assert_eq!(addresses.concat(), [5, 4, 3, 2, 1, 0].map(Address::new));
     }
 }
 

@@ -61,14 +61,14 @@ pub(crate) fn rules(most: usize) -> impl Strategy<Value = RuleSet> {
         prop::collection::vec(condition, 0..most).prop_map(move |conditions| {
             let repeats = conditions.iter().step_by(3);
             let rules = conditions.iter().chain(repeats).cloned().map(Rule::new);
-            masked_addresses.then(needs_buckets).into_iter().chain(rules).collect::<RuleSet>()
+            masked_addresses.then(needs_hash_tables).into_iter().chain(rules).collect::<RuleSet>()
         })
     };
     prop_oneof![of(false), of(true)]
 }
 
 /// A rule that bit vectors cannot hold, so that a set with it is indexed by hash tables.
-pub(crate) fn needs_buckets() -> Rule {
+pub(crate) fn needs_hash_tables() -> Rule {
     Rule::new(
         Term::new(Some(Family::V4))
             .with(Field::Src, ValueSet::masked(0x6300_0063, 0xff00_00ff, 32)),

@@ -1,127 +1,219 @@
-//! Finds the class of a field's value.
+//! Finds the class of each field's value, for a whole block of packets.
+//!
+//! A value is cut into up to three *digits*, and each picks a link in a node of the field's trie.
+//! Where all the values under a link are of one class, the link is that class. A port has two
+//! digits of 8 bits, so with the classes of the example in [`super`]:
+//!
+//! ```text
+//! port 5000 = digits 19, 136    root[19] = class 4096-8191
+//! port   22 = digits  0,  22    root[0] = a node, since ports 0 to 255 differ; node[22] = class 22
+//! ```
+//!
+//! IPv6 addresses are too long for a trie, and are found among their runs by bisection.
 
 use matchline_rules::{Family, Field, Header};
 
-use super::{ByField, COMMON};
-use crate::index::{BLOCK, for_each_marked};
+use super::classes::{ClassId, FieldClasses, Run};
+use crate::block::{Block, MOST_PACKETS, PacketNumber, PerPacket};
+use crate::fields::{ADDRESSES, FIVE_TUPLE, PerField};
+use crate::kernel::Marks;
 
-/// The first value of each run of one class, in rising order from 0, with that class.
-pub(super) type Runs = Vec<(u128, u32)>;
+/// A place in [`Tries::links`], which is either a class or the start of a node.
+///
+/// ```text
+/// links   | class 0 | class 1 | ... | last class | a node's links | another node's | ...
+/// ```
+///
+/// The link at a class's place is that class again. So a walk that reaches its class early stays
+/// there, and needs no branch to stop it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Link(u32);
 
-/// How one field's values fall into classes.
-#[derive(Debug)]
-pub(super) struct Partition {
-    pub(super) field: Field,
-    /// The class of a packet that lacks the field, or has no header.
-    pub(super) absent: u32,
-    pub(super) runs: Runs,
-    /// For an address, the runs of IPv6 values.
-    pub(super) v6_runs: Runs,
-}
-
-/// The classes of all fields, numbered together.
-#[derive(Debug)]
-pub(super) struct Classes {
-    /// The fields' tries. An item below `count` is a class, and any other is where a node starts.
-    /// The first items are the classes themselves, so a walk can go on past a leaf with no branch.
-    tries: Vec<u32>,
-    count: u32,
-    roots: [u32; Field::ALL.len()],
-    absent: [u32; Field::ALL.len()],
-    /// IPv6 sources and destinations are too long for a trie, and are found by bisection.
-    v6: [(Vec<u128>, Vec<u32>); 2],
-}
-
-/// The bits that each level of the trie takes.
-const fn levels(field: Field) -> &'static [u32] {
-    match field.bits(Family::V4) {
-        32 => &[14, 10, 8],
-        16 => &[8, 8],
-        12 => &[12],
-        8 => &[8],
-        6 => &[6],
-        _ => &[2],
+impl Link {
+    #[inline(always)]
+    fn to_class(class: ClassId) -> Self {
+        Self(class.0)
     }
 }
 
-impl Classes {
-    pub(super) fn new(count: u32, partitions: Vec<Partition>) -> Self {
-        let (roots, absent, v6) = Default::default();
-        let mut classes = Self { tries: (0..count).collect(), count, roots, absent, v6 };
-        for Partition { field, absent, runs, v6_runs } in partitions {
-            classes.roots[field as usize] = match runs[..] {
-                [(_, only)] => only,
-                _ => add_node(&mut classes.tries, &runs, 0, levels(field)),
+/// One field's walks down its trie, one for each packet of a block.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Walks {
+    /// How far each walk has got.
+    links: PerPacket<Link>,
+    values: PerPacket<u32>,
+}
+
+impl Walks {
+    /// The class of a packet, once [`Tries::walk`] has been run.
+    #[inline(always)]
+    pub(super) fn class(&self, packet: PacketNumber) -> ClassId {
+        ClassId(self.links[packet].0)
+    }
+}
+
+/// The tries of all the fields that are looked up.
+#[derive(Debug)]
+pub(super) struct Tries {
+    links: Vec<Link>,
+    /// How many classes there are, and so where the nodes start.
+    classes: u32,
+    fields: PerField<FieldTrie>,
+}
+
+#[derive(Debug, Default)]
+struct FieldTrie {
+    root: Link,
+    /// The class of a packet that lacks the field.
+    absent: ClassId,
+    /// The most significant first.
+    digits: Vec<Digit>,
+    /// For an address, the first value of each run of IPv6 values, and its class.
+    v6_firsts: Vec<u128>,
+    v6_classes: Vec<ClassId>,
+}
+
+/// The bits of a value that pick a link in one level of a trie.
+#[derive(Clone, Copy, Debug)]
+struct Digit {
+    shift: u32,
+    bits: u32,
+}
+
+/// Cuts a field of `bits` bits into digits. The first is the widest, since there is only one root
+/// and many nodes below it. An IPv4 address has digits of 14, 10 and 8 bits.
+fn digits(bits: u32) -> Vec<Digit> {
+    let shifts: &[u32] = match bits {
+        ..=12 => &[0],
+        13..=20 => &[8, 0],
+        21.. => &[18, 8, 0],
+    };
+    let mut digits = Vec::new();
+    let mut end = bits;
+    for &shift in shifts {
+        digits.push(Digit { shift, bits: end - shift });
+        end = shift;
+    }
+    digits
+}
+
+impl Tries {
+    pub(super) fn new(fields: &[FieldClasses]) -> Self {
+        let classes = fields.iter().map(|field| field.classes.len() as u32).sum();
+        let links = (0..classes).map(ClassId).map(Link::to_class).collect();
+        let mut tries = Self { links, classes, fields: PerField::default() };
+        for FieldClasses { field, absent, runs, v6_runs, .. } in fields {
+            let digits = digits(field.bits(Family::V4));
+            let root = match runs[..] {
+                [only] => Link::to_class(only.class),
+                _ => tries.add_node(runs, 0, &digits),
             };
-            classes.absent[field as usize] = absent;
-            if let Some(v6) = classes.v6.get_mut(field as usize) {
-                *v6 = v6_runs.into_iter().unzip();
-            }
+            let v6_firsts = v6_runs.iter().map(|run| run.first).collect();
+            let v6_classes = v6_runs.iter().map(|run| run.class).collect();
+            tries.fields[*field] =
+                FieldTrie { root, absent: *absent, digits, v6_firsts, v6_classes };
         }
-        classes
+        tries
     }
 
-    /// Writes the value of each bank's fields, and the item from which to [walk](Self::walk).
+    /// Adds the node for the values from `base` that `digits` tell apart, and the nodes below it.
+    fn add_node(&mut self, runs: &[Run], base: u128, digits: &[Digit]) -> Link {
+        let Digit { shift, bits } = digits[0];
+        let start = self.links.len();
+        self.links.resize(start + (1 << bits), Link::default());
+
+        // The run that holds `first`, which is the least value under the link.
+        let mut run = runs.partition_point(|run| run.first <= base) - 1;
+        for digit in 0..1 << bits {
+            let first = base + (digit << shift);
+            let end = base + ((digit + 1) << shift);
+            while runs.get(run + 1).is_some_and(|next| next.first <= first) {
+                run += 1;
+            }
+            self.links[start + digit as usize] = match runs.get(run + 1) {
+                Some(next) if next.first < end => self.add_node(runs, first, &digits[1..]),
+                _ => Link::to_class(runs[run].class),
+            };
+        }
+        Link(start as u32)
+    }
+
+    /// Starts each packet's walk for the five-tuple and for `other_fields`.
     #[inline(always)]
     pub(super) fn start(
         &self,
-        block: &[Option<&Header>],
-        rare: &[Field],
-        items: &mut ByField,
-        values: &mut ByField,
+        block: Block<'_>,
+        other_fields: &[Field],
+        walks: &mut PerField<Walks>,
     ) {
-        for field in COMMON {
-            items[field as usize] = [self.roots[field as usize]; BLOCK];
+        // Most packets have the whole five-tuple, and need only their values written.
+        for field in FIVE_TUPLE {
+            walks[field].links = PerPacket::splat(self.fields[field].root);
         }
-        let mut v6_banks = 0_u64;
-        for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
-            v6_banks |=
-                u64::from(header.is_some_and(|header| header.family() == Family::V6)) << bank;
-            match header.filter(|header| header.src_port().is_some()) {
-                Some(usual) => {
-                    for field in COMMON {
-                        values[field as usize][bank] = usual.get(field).unwrap_or(0) as u32;
+        let mut v6_packets = 0_u64;
+        for (packet, header) in block.packets() {
+            let is_v6 = header.is_some_and(|header| header.family() == Family::V6);
+            v6_packets |= u64::from(is_v6) << packet.get();
+            match header {
+                Some(header) if header.src_port().is_some() => {
+                    for field in FIVE_TUPLE {
+                        walks[field].values[packet] = header.get(field).unwrap_or(0) as u32;
                     }
                 }
-                None => {
-                    for field in COMMON {
-                        (items[field as usize][bank], values[field as usize][bank]) =
-                            self.first(field, header);
+                _ => {
+                    for field in FIVE_TUPLE {
+                        self.start_one(field, packet, header, &mut walks[field]);
                     }
                 }
             }
         }
-        if v6_banks != 0 {
-            self.bisect(Field::Src, block, v6_banks, items);
-            self.bisect(Field::Dst, block, v6_banks, items);
+        if v6_packets != 0 {
+            // That cut their addresses to 32 bits. These walks start again, at their classes.
+            let [src, dst] = ADDRESSES;
+            self.bisect(src, block, Marks(v6_packets), &mut walks[src]);
+            self.bisect(dst, block, Marks(v6_packets), &mut walks[dst]);
         }
-        for &field in rare {
-            for (bank, &header) in (0..BLOCK).zip(block.iter().rev()) {
-                (items[field as usize][bank], values[field as usize][bank]) =
-                    self.first(field, header);
+        for &field in other_fields {
+            for (packet, header) in block.packets() {
+                self.start_one(field, packet, header, &mut walks[field]);
             }
         }
     }
 
-    /// The item from which to walk for one field, which may be its class already, and the value.
     #[inline(always)]
-    fn first(&self, field: Field, header: Option<&Header>) -> (u32, u32) {
-        match header.and_then(|header| header.get(field)) {
-            None => (self.absent[field as usize], 0),
-            Some(value) => (self.roots[field as usize], value as u32),
-        }
+    fn start_one(
+        &self,
+        field: Field,
+        packet: PacketNumber,
+        header: Option<&Header>,
+        walks: &mut Walks,
+    ) {
+        let trie = &self.fields[field];
+        let (link, value) = match header.and_then(|header| header.get(field)) {
+            Some(value) => (trie.root, value as u32),
+            None => (Link::to_class(trie.absent), 0),
+        };
+        walks.links[packet] = link;
+        walks.values[packet] = value;
     }
 
-    /// Writes the class of one address of each of `banks`, which hold IPv6 packets. They take each
-    /// step together, so that their loads overlap.
+    /// Finds the class of one address of each of `v6_packets`. They take each step of the
+    /// bisection together, so that their loads overlap.
     #[inline(always)]
-    fn bisect(&self, field: Field, block: &[Option<&Header>], banks: u64, items: &mut ByField) {
-        let (firsts, classes) = &self.v6[field as usize];
-        let (mut values, mut runs, mut count) = ([0; BLOCK], [0; BLOCK], 0);
-        for_each_marked(banks, |bank| {
-            values[count] = block[block.len() - 1 - bank].and_then(|it| it.get(field)).unwrap_or(0);
+    fn bisect(&self, field: Field, block: Block<'_>, v6_packets: Marks, walks: &mut Walks) {
+        let firsts = &self.fields[field].v6_firsts[..];
+        let classes = &self.fields[field].v6_classes[..];
+        let packets = v6_packets.map(|number| PacketNumber::new(number as u32));
+
+        let mut values = [0; MOST_PACKETS];
+        let mut count = 0;
+        for packet in packets.clone() {
+            values[count] = block.header(packet).and_then(|header| header.get(field)).unwrap_or(0);
             count += 1;
-        });
+        }
+
+        // Each value is in one of the `left` runs that start with its item of `runs`.
+        let mut runs = [0; MOST_PACKETS];
         let mut left = firsts.len();
         while left > 1 {
             let half = left / 2;
@@ -131,49 +223,71 @@ impl Classes {
             }
             left -= half;
         }
-        let mut runs = runs.into_iter();
-        for_each_marked(banks, |bank| {
-            items[field as usize][bank] = classes[runs.next().unwrap_or(0)]
-        });
+
+        for (packet, &run) in packets.zip(&runs) {
+            walks.links[packet] = Link::to_class(classes[run]);
+        }
     }
 
-    /// Walks each of `items` down to its class. Taking a level at a time lets the loads overlap.
+    /// Takes the walks of the first `packets` packets down to their classes. They take each level
+    /// together, so that their loads overlap.
     #[inline(always)]
-    pub(super) fn walk(&self, field: Field, items: &mut [u32], values: &[u32; BLOCK]) {
-        let (tries, mut below) = (&self.tries[..], field.bits(Family::V4));
-        for &bits in levels(field) {
-            if items.iter().fold(0, |most, &item| item.max(most)) < self.count {
+    pub(super) fn walk(&self, field: Field, packets: usize, walks: &mut Walks) {
+        let table = &self.links[..];
+        let links = &mut walks.links.0[..packets];
+        for &Digit { shift, bits } in &self.fields[field].digits {
+            // A maximum, unlike `all`, has no early exit, and so can use vector instructions.
+            let highest = links.iter().fold(0, |highest, link| link.0.max(highest));
+            if highest < self.classes {
                 return;
             }
-            below -= bits;
-            for (item, value) in items.iter_mut().zip(values) {
-                *item += if *item < self.count { 0 } else { (value >> below) & ((1 << bits) - 1) };
+            // First the place to read, in a loop that can use vector instructions.
+            for (link, value) in links.iter_mut().zip(&walks.values.0) {
+                let digit = (value >> shift) & ((1 << bits) - 1);
+                link.0 += if link.0 < self.classes { 0 } else { digit };
             }
-            let (fours, rest) = items.as_chunks_mut::<4>();
+            // Then the loads, unrolled by four.
+            let (fours, rest) = links.as_chunks_mut::<4>();
             for four in fours {
-                for item in four {
-                    *item = tries[*item as usize];
+                for link in four {
+                    *link = table[link.0 as usize];
                 }
             }
-            rest.iter_mut().for_each(|item| *item = tries[*item as usize]);
+            for link in rest {
+                *link = table[link.0 as usize];
+            }
         }
+        debug_assert!(links.iter().all(|link| link.0 < self.classes), "every walk ends at a class");
     }
 }
 
-/// Adds the node for the values from `base` that `levels` tell apart, and returns its start.
-fn add_node(trie: &mut Vec<u32>, runs: &Runs, base: u128, levels: &[u32]) -> u32 {
-    let (start, below) = (trie.len(), levels[1..].iter().sum::<u32>());
-    trie.resize(start + (1 << levels[0]), 0);
-    let mut run = runs.partition_point(|&(first, _)| first <= base) - 1;
-    for digit in 0..1 << levels[0] {
-        let (first, end) = (base + (digit << below), base + ((digit + 1) << below));
-        while runs.get(run + 1).is_some_and(|next| next.0 <= first) {
-            run += 1;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_field_of_any_width_finds_the_class_of_each_end_of_each_run() {
+        for bits in 1..=32 {
+            let most = u32::MAX >> (32 - bits);
+            let mut firsts = vec![0, most / 3, most / 3 + 1, most];
+            firsts.dedup();
+            let runs: Vec<Run> = (0..)
+                .zip(&firsts)
+                .map(|(class, &first)| Run { first: first.into(), class: ClassId(class) })
+                .collect();
+            let links = (0..4).map(Link).collect();
+            let mut tries = Tries { links, classes: 4, fields: PerField::default() };
+            let digits = digits(bits);
+            let root = tries.add_node(&runs, 0, &digits);
+            tries.fields[Field::Vlan] = FieldTrie { root, digits, ..FieldTrie::default() };
+
+            for value in firsts.iter().flat_map(|first| [first.saturating_sub(1), *first]) {
+                let mut walks =
+                    Walks { links: PerPacket::splat(root), values: PerPacket::splat(value) };
+                tries.walk(Field::Vlan, 1, &mut walks);
+                let run = runs.iter().rfind(|run| run.first <= value.into()).unwrap();
+                assert_eq!(walks.class(PacketNumber::new(0)), run.class, "{value} of {bits} bits");
+            }
         }
-        trie[start + digit as usize] = match runs.get(run + 1) {
-            Some(next) if next.0 < end => add_node(trie, runs, first, &levels[1..]),
-            _ => runs[run].1,
-        };
     }
-    start as u32
 }

@@ -1,121 +1,222 @@
-//! The part of a term that its box cannot say: the exact test, and which entry fired.
+//! What a box's bounds cannot say: whether the packet meets the term, and which entry fires.
+//!
+//! An exact test looks up each unsettled field in a layer of its cover, and takes the pattern that
+//! it finds off the top address, by the sum in [`placed`](crate::placed). If a field fires no
+//! pattern, or the packet lacks it, no line fires.
+//!
+//! Ranges of ports are so common that they get a table in place of that search. The six prefixes
+//! of 1024-65535 all start at multiples of 1024, so its table has an item for each 1024 ports:
+//!
+//! ```text
+//! (port - 1024) >> 10    0   1   2   3   4   5   6   7  ...  62
+//! pattern                0   1   1   2   2   2   2   3  ...   5
+//! ```
 
 use std::ops::Range;
 
 use foldhash::HashMap;
+use matchline_encoder::Address;
 use matchline_rules::{Field, Header};
 
-use crate::cover::Layer;
-use crate::index::UNRESOLVED;
+use crate::cover::{Layer, LayerId};
+use crate::fields::PORTS;
+use crate::packed::ExactTestId;
+use crate::placed::{PatternNumber, Stride};
 
 /// The most bytes that tables for ranges of ports may take. Further ranges are searched.
 const PORT_TABLE_BUDGET: usize = 4 << 20;
 
-/// A field to look up. Its pattern number, times `stride`, is how far down the entry lies.
+/// A field to look up in a layer.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lookup {
     pub(super) field: Field,
-    pub(super) layer: u32,
-    pub(super) stride: u32,
+    pub(super) layer: LayerId,
+    pub(super) stride: Stride,
 }
 
-/// A lookup of a port that is known to be in one range, by table. The default always gives 0.
+/// The pattern of each port of one range. The box's bounds keep other ports away from it.
 #[derive(Clone, Copy, Debug)]
 struct PortTable {
+    /// Where it starts in [`ExactTests::port_patterns`].
     start: u32,
-    first: u16,
+    first_port: u16,
     /// Patterns change only at multiples of `1 << shift`.
     shift: u8,
 }
 
-impl PortTable {
-    const NONE: Self = Self { start: 0, first: 0, shift: 16 };
+#[derive(Clone, Copy, Debug)]
+struct PortLookup {
+    table: PortTable,
+    stride: Stride,
+}
+
+impl PortLookup {
+    /// A lookup that changes nothing: it shifts any port to item 0, and has no stride. Running it
+    /// costs less than a branch to skip it would.
+    const NONE: Self =
+        Self { table: PortTable { start: 0, first_port: 0, shift: 16 }, stride: Stride::ZERO };
 }
 
 #[derive(Debug)]
-struct Residue {
-    top: u32,
-    /// For the source and the destination port, a table and its stride.
-    ports: [(PortTable, u32); 2],
+struct ExactTest {
+    top: Address,
+    /// For each of [`PORTS`].
+    ports: [PortLookup; PORTS.len()],
+    /// Its other lookups, as places in [`ExactTests::lookups`].
     lookups: Range<u32>,
 }
 
 #[derive(Debug)]
-pub(super) struct Residues {
-    pub(super) layers: Vec<Layer>,
-    residues: Vec<Residue>,
+pub(super) struct ExactTests {
+    /// By [`ExactTestId`].
+    tests: Vec<ExactTest>,
     lookups: Vec<Lookup>,
-    pieces: Vec<u8>,
-    tables: HashMap<u32, Option<PortTable>>,
+    /// By [`LayerId`].
+    layers: Vec<Layer>,
+    /// The items of all port tables, after one for [`PortLookup::NONE`].
+    port_patterns: Vec<u8>,
+    /// For each layer of ports that was asked about, its table if it could have one.
+    port_tables: HashMap<LayerId, Option<PortTable>>,
 }
 
-impl Residues {
+impl ExactTests {
     pub(super) fn new() -> Self {
-        let (layers, residues, lookups, tables) = Default::default();
-        Self { layers, residues, lookups, pieces: vec![0], tables }
+        Self {
+            tests: Vec::new(),
+            lookups: Vec::new(),
+            layers: Vec::new(),
+            port_patterns: vec![0],
+            port_tables: HashMap::default(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.residues.len()
+        self.tests.len()
     }
 
-    /// The payload for a box whose entries lie at `top` and below. `has_ports` says whether every
-    /// key in the box has them.
-    pub(super) fn payload(&mut self, top: u32, lookups: &[Lookup], has_ports: bool) -> u32 {
-        if lookups.is_empty() {
-            return top;
-        }
-        let (start, mut ports) = (self.lookups.len() as u32, [(PortTable::NONE, 0); 2]);
+    pub(super) fn layer(&self, id: LayerId) -> &Layer {
+        &self.layers[id.index()]
+    }
+
+    /// What [`add_layer`](Self::add_layer) will return next.
+    pub(super) fn next_layer(&self) -> LayerId {
+        LayerId(self.layers.len() as u32)
+    }
+
+    pub(super) fn add_layer(&mut self, layer: Layer) -> LayerId {
+        let id = self.next_layer();
+        self.layers.push(layer);
+        id
+    }
+
+    /// Adds the test for a box whose entries lie at `top` and below. A table cannot turn a packet
+    /// away, so it is used only if the box `requires_ports`.
+    pub(super) fn add(
+        &mut self,
+        top: Address,
+        lookups: &[Lookup],
+        requires_ports: bool,
+    ) -> ExactTestId {
+        let first_lookup = self.lookups.len() as u32;
+        let mut ports = [PortLookup::NONE; PORTS.len()];
         for &lookup in lookups {
-            let port = [Field::SrcPort, Field::DstPort].iter().position(|&it| it == lookup.field);
-            match port
-                .filter(|_| has_ports)
-                .and_then(|port| Some((port, self.table(lookup.layer)?)))
+            if requires_ports
+                && let Some(port) = PORTS.iter().position(|&port| port == lookup.field)
+                && let Some(table) = self.port_table(lookup.layer)
             {
-                Some((port, table)) => ports[port] = (table, lookup.stride),
-                None => self.lookups.push(lookup),
+                ports[port] = PortLookup { table, stride: lookup.stride };
+            } else {
+                self.lookups.push(lookup);
             }
         }
-        self.residues.push(Residue { top, ports, lookups: start..self.lookups.len() as u32 });
-        (self.residues.len() - 1) as u32 | UNRESOLVED
+        let id = ExactTestId(self.tests.len() as u32);
+        self.tests.push(ExactTest { top, ports, lookups: first_lookup..self.lookups.len() as u32 });
+        id
     }
 
-    /// The table for a layer of ports, if it has no gaps and there is room.
-    fn table(&mut self, layer: u32) -> Option<PortTable> {
-        let Layer { care, spans } = &self.layers[layer as usize];
-        *self.tables.entry(layer).or_insert_with(|| {
-            let gapless = spans.windows(2).all(|pair| pair[0].last + 1 == pair[1].first);
-            let edges =
-                spans.iter().fold(1 << 16, |edges, span| edges | span.first | (span.last + 1));
-            let (start, shift) = (self.pieces.len(), edges.trailing_zeros());
-            let small = spans.iter().all(|span| u8::try_from(span.piece).is_ok());
-            (*care == u128::MAX && gapless && small && start < PORT_TABLE_BUDGET).then(|| {
-                for span in spans {
-                    let steps = ((span.last + 1 - span.first) >> shift) as usize;
-                    self.pieces.extend(std::iter::repeat_n(span.piece as u8, steps));
-                }
-                PortTable { start: start as u32, first: spans[0].first as u16, shift: shift as u8 }
-            })
-        })
+    fn port_table(&mut self, id: LayerId) -> Option<PortTable> {
+        let layer = &self.layers[id.index()];
+        *self
+            .port_tables
+            .entry(id)
+            .or_insert_with(|| add_port_table(layer, &mut self.port_patterns))
     }
 
-    /// The address that a residue stands for, unless the header turns out not to match.
+    /// The address of the entry that `header` fires, if any. It must be inside the test's box.
     #[inline(always)]
-    pub(super) fn resolve(&self, residue: u32, header: &Header) -> Option<u32> {
-        let Residue { top, ports, lookups } = &self.residues[residue as usize];
-        let mut address = *top;
-        for ((table, stride), port) in ports.iter().zip([header.src_port(), header.dst_port()]) {
-            let step = u32::from(port.unwrap_or(0).wrapping_sub(table.first)) >> table.shift;
-            address -= u32::from(self.pieces[(table.start + step) as usize]) * stride;
+    pub(super) fn run(&self, id: ExactTestId, header: &Header) -> Option<Address> {
+        let test = &self.tests[id.0 as usize];
+        let mut address = test.top;
+        for (PortLookup { table, stride }, field) in test.ports.iter().zip(PORTS) {
+            let port = header.get(field).unwrap_or(0) as u16;
+            debug_assert!(port >= table.first_port, "the box's bounds keep the port in its table");
+            let item = u32::from(port.wrapping_sub(table.first_port)) >> table.shift;
+            let pattern = self.port_patterns[(table.start + item) as usize];
+            address = stride.step_down(address, PatternNumber(pattern.into()));
         }
-        if lookups.is_empty() { Some(address) } else { self.look_up(address, lookups, header) }
+        if test.lookups.is_empty() {
+            return Some(address);
+        }
+        self.search_layers(address, &test.lookups, header)
     }
 
-    fn look_up(&self, top: u32, lookups: &Range<u32>, header: &Header) -> Option<u32> {
-        let lookups = &self.lookups[lookups.start as usize..lookups.end as usize];
-        lookups.iter().try_fold(top, |address, lookup| {
-            let piece = self.layers[lookup.layer as usize].find(header.get(lookup.field)?)?;
-            Some(address - piece * lookup.stride)
-        })
+    fn search_layers(
+        &self,
+        top: Address,
+        lookups: &Range<u32>,
+        header: &Header,
+    ) -> Option<Address> {
+        let mut address = top;
+        for lookup in &self.lookups[lookups.start as usize..lookups.end as usize] {
+            let value = header.get(lookup.field)?;
+            let pattern = self.layer(lookup.layer).find(value)?;
+            address = lookup.stride.step_down(address, pattern);
+        }
+        Some(address)
+    }
+}
+
+/// Appends to `items` the table for a layer of ports, if the layer is one range and there is room.
+fn add_port_table(layer: &Layer, items: &mut Vec<u8>) -> Option<PortTable> {
+    let spans = &layer.spans;
+    let is_one_range =
+        layer.is_plain() && spans.windows(2).all(|pair| pair[0].last + 1 == pair[1].first);
+    let fits_bytes = spans.iter().all(|span| u8::try_from(span.pattern.0).is_ok());
+    let start = items.len();
+    if !is_one_range || !fits_bytes || start >= PORT_TABLE_BUDGET {
+        return None;
+    }
+
+    // The greatest power of two that divides every span's start and end.
+    let mut edges = 0;
+    for span in spans {
+        edges |= span.first | (span.last + 1);
+    }
+    let shift = edges.trailing_zeros();
+    debug_assert!(shift <= u16::BITS);
+
+    for span in spans {
+        let count = ((span.last + 1 - span.first) >> shift) as usize;
+        items.extend(std::iter::repeat_n(span.pattern.0 as u8, count));
+    }
+    Some(PortTable { start: start as u32, first_port: spans[0].first as u16, shift: shift as u8 })
+}
+
+#[cfg(test)]
+mod tests {
+    use matchline_rules::ValueSet;
+
+    use super::*;
+    use crate::cover::Cover;
+    use crate::ranges::RangeEncoding;
+
+    #[test]
+    fn the_unprivileged_ports_take_an_item_for_each_1024() {
+        let cover = Cover::new(&ValueSet::range(1024, 65535), RangeEncoding::PREFIX, 16);
+        let mut items = Vec::new();
+        let table = add_port_table(&cover.layers[0], &mut items).unwrap();
+        assert_eq!((table.first_port, table.shift), (1024, 10));
+        assert_eq!(items[..8], [0, 1, 1, 2, 2, 2, 2, 3]);
+        assert_eq!(items[62..], [5]);
     }
 }

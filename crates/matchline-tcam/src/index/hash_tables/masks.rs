@@ -2,208 +2,227 @@
 //!
 //! A box can go in any table whose mask it fixes. Long masks make small buckets, but admit few
 //! boxes, and each table costs every packet a probe. That is a facility-location problem, solved
-//! here by local search on a sample of the boxes and of traffic drawn inside them.
+//! here by local search on a [`sample`] of the boxes and of traffic drawn inside them. The choice
+//! changes only the speed of a search, and never its answer.
+//!
+//! A box's *cost* is the share of packets that are compared with it, in the best table that can
+//! hold it. Take 100 boxes that each fix a whole source, and 100 that each fix a whole destination:
+//!
+//! ```text
+//! masks      cost of the boxes               tables
+//! none       200                             0
+//! src        100 x 1/200 + 100 = 100.5       5
+//! src, dst   200 x 1/200       =   1        10
+//! ```
+//!
+//! Each of the two tables saves more than it costs. A third could save at most 1, so there is none.
 
 use foldhash::HashMap;
-use matchline_rules::Field;
 
-use super::boxes::Bounds;
-use super::key::{FIELDS, Key};
+use super::bounds::TermBox;
+use super::sample::{self, FieldMask, SampledBox};
+use crate::fields::FIVE_TUPLE;
+use crate::packed::Tuple;
 
 /// What one more table costs a packet, in boxes compared.
 const TABLE_COST: f32 = 5.0;
-/// About how many boxes, and how many packets, the search looks at.
-const SAMPLE: usize = 1500;
-const MOST_TABLES: usize = 12;
-/// The most masks that are tried for one field.
-const MOST_PARTS: usize = 24;
+pub(super) const MOST_MASKS: usize = 12;
+const MOST_TUNING_ROUNDS: usize = 4;
+/// Tuning stops after a round that leaves more than this share of the cost.
+const LITTLE_GAIN: f32 = 0.98;
+/// A new table starts from masks that about these shares of the boxes are too broad for.
+const START_QUANTILES: [f32; 2] = [0.02, 0.3];
 
-/// A key inside the box: its fixed bits, and noise in the rest.
-pub(super) fn point_in<const WORDS: usize>(bounds: &Bounds<WORDS>, seed: usize) -> Key<WORDS> {
-    let noise = Key(std::array::from_fn(|word| {
-        let state = ((seed * WORDS + word + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (state ^ (state >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(23)
-    }));
-    (bounds.low & bounds.fixed) | (noise & !bounds.fixed)
-}
-
-/// The masks for `boxes`. A box that fits none is compared with every key.
-pub(super) fn choose<const WORDS: usize>(boxes: &[Bounds<WORDS>]) -> Vec<Key<WORDS>> {
+/// The masks for `boxes`. A box that fits none is compared with every packet.
+pub(super) fn choose<const WORDS: usize>(boxes: &[TermBox<WORDS>]) -> Vec<Tuple<WORDS>> {
     let mut masks = Vec::new();
-    if boxes.len() as f32 > TABLE_COST {
-        let mut search = Search::new(boxes);
-        let seeds = search.seeds();
-        while masks.len() < MOST_TABLES && search.add_table(&mut masks, &seeds) {}
+    if boxes.len() as f32 <= TABLE_COST {
+        return masks;
+    }
+    let sample = sample::boxes(boxes);
+    let field_masks = FIVE_TUPLE.map(|field| sample::field_masks(field, &sample));
+    let starts = starting_masks(&field_masks);
+    let mut costs = Costs { sample, traffic: sample::traffic(boxes), known: HashMap::default() };
+
+    while masks.len() < MOST_MASKS {
+        let box_costs = costs.in_best_table(&masks);
+        let cost_before: f32 = box_costs.iter().sum();
+        let start = costs.best_addition(&box_costs, starts.iter().copied());
+
+        let mut with_one_more = masks.clone();
+        with_one_more.push(start.mask);
+        let cost_after = tune(&mut with_one_more, start.total_cost, &field_masks, &mut costs);
+        if cost_after + TABLE_COST >= cost_before {
+            break;
+        }
+        masks = with_one_more;
     }
     masks
 }
 
-struct Search<const WORDS: usize> {
-    /// Boxes, each with how many it stands for.
-    sample: Vec<(Bounds<WORDS>, f32)>,
-    traffic: Vec<Key<WORDS>>,
-    /// For each field, the masks to try, shortest first, with the weight of the boxes that fix
-    /// exactly that.
-    parts: [Vec<(Key<WORDS>, f32)>; FIELDS.len()],
-    /// For each mask tried, what each sampled box would cost a packet in its table.
-    costs: HashMap<Key<WORDS>, Vec<f32>>,
+/// For each field of the five-tuple, the masks worth trying.
+type FieldMasks<const WORDS: usize> = [Vec<FieldMask<WORDS>>; FIVE_TUPLE.len()];
+
+/// A coarse grid of masks, from which new tables start: every combination of a few for each field.
+fn starting_masks<const WORDS: usize>(field_masks: &FieldMasks<WORDS>) -> Vec<Tuple<WORDS>> {
+    let mut grid = vec![Tuple::ZERO];
+    for of_field in field_masks {
+        let total_weight: f32 = of_field.iter().map(|mask| mask.weight).sum();
+        let longest = of_field[of_field.len() - 1].bits;
+        let mut few = vec![Tuple::ZERO, longest];
+        let mut weight_before = 0.0;
+        for mask in &of_field[1..] {
+            let weights = weight_before..weight_before + mask.weight;
+            if START_QUANTILES.iter().any(|share| weights.contains(&(share * total_weight))) {
+                few.push(mask.bits);
+            }
+            weight_before += mask.weight;
+        }
+        few.sort_unstable();
+        few.dedup();
+
+        for earlier_fields in std::mem::take(&mut grid) {
+            grid.extend(few.iter().map(|&bits| earlier_fields | bits));
+        }
+    }
+    grid
 }
 
-impl<const WORDS: usize> Search<WORDS> {
-    fn new(boxes: &[Bounds<WORDS>]) -> Self {
-        // Golden-ratio steps spread the picks without falling in step with a pattern in the rules.
-        let picks = (0..SAMPLE.min(4 * boxes.len())).map(|n| {
-            (n, ((n as f64 * 0.618_033_988_749_895).fract() * boxes.len() as f64) as usize)
-        });
-        let traffic = picks.map(|(n, at)| point_in(&boxes[at], n)).collect();
-        let sample = stratified(boxes);
-        let parts = FIELDS.map(|field| parts_of(field, &sample));
-        Self { sample, traffic, parts, costs: HashMap::default() }
-    }
-
-    /// A coarse grid of masks, from which new tables start.
-    fn seeds(&self) -> Vec<Key<WORDS>> {
-        let mut seeds = vec![Key::ZERO];
-        for parts in &self.parts {
-            let total: f32 = parts.iter().map(|part| part.1).sum();
-            let mut coarse = vec![Key::ZERO, parts[parts.len() - 1].0];
-            let mut below = 0.0;
-            for &(part, weight) in &parts[1..] {
-                if [0.02, 0.3].iter().any(|q| (below..below + weight).contains(&(q * total))) {
-                    coarse.push(part);
-                }
-                below += weight;
-            }
-            coarse.sort_unstable();
-            coarse.dedup();
-            seeds =
-                seeds.iter().flat_map(|&seed| coarse.iter().map(move |&it| seed | it)).collect();
-        }
-        seeds
-    }
-
-    /// Adds the best seed and tunes all the masks again, if that pays for the table.
-    fn add_table(&mut self, masks: &mut Vec<Key<WORDS>>, seeds: &[Key<WORDS>]) -> bool {
-        let others = self.least_costs(masks.iter());
-        let before: f32 = others.iter().sum();
-        let (seed, mut after) = self.best(&others, seeds.iter().copied());
-        let mut more = [&masks[..], &[seed]].concat();
-        for _ in 0..4 {
-            let start = after;
-            for table in (0..more.len()).rev() {
-                let others = self.least_costs(more[..table].iter().chain(&more[table + 1..]));
-                for (at, field) in FIELDS.into_iter().enumerate() {
-                    let (mask, parts) = (more[table], self.parts[at].clone());
-                    let changes = parts.iter().map(|part| (mask & !Key::all_of(field)) | part.0);
-                    (more[table], after) = self.best(&others, changes.chain([mask]));
-                }
-            }
-            if after > 0.98 * start {
-                break;
+/// Improves `masks`, whose boxes cost `total_cost`, by changing one field of one mask at a time.
+/// Returns what the boxes cost then.
+fn tune<const WORDS: usize>(
+    masks: &mut [Tuple<WORDS>],
+    mut total_cost: f32,
+    field_masks: &FieldMasks<WORDS>,
+    costs: &mut Costs<WORDS>,
+) -> f32 {
+    for _ in 0..MOST_TUNING_ROUNDS {
+        let cost_before = total_cost;
+        for table in (0..masks.len()).rev() {
+            let mut other_masks = masks.to_vec();
+            other_masks.remove(table);
+            let costs_elsewhere = costs.in_best_table(&other_masks);
+            for (field, of_field) in FIVE_TUPLE.into_iter().zip(field_masks) {
+                let current = masks[table];
+                let other_fields = current & !Tuple::all_of(field);
+                let changed = of_field.iter().map(|mask| other_fields | mask.bits);
+                let best = costs.best_addition(&costs_elsewhere, changed.chain([current]));
+                masks[table] = best.mask;
+                total_cost = best.total_cost;
             }
         }
-        let pays = after + TABLE_COST < before;
-        if pays {
-            *masks = more;
+        if total_cost > LITTLE_GAIN * cost_before {
+            break;
         }
-        pays
     }
+    total_cost
+}
 
-    /// The mask that leaves the least cost beside tables that cost `others`, and that cost.
-    fn best(
+/// A mask, and what all the boxes would cost if its table were added.
+struct Trial<const WORDS: usize> {
+    mask: Tuple<WORDS>,
+    total_cost: f32,
+}
+
+/// Works out what the sampled boxes cost under masks. Each list of costs is in the sample's order.
+struct Costs<const WORDS: usize> {
+    sample: Vec<SampledBox<WORDS>>,
+    traffic: Vec<Tuple<WORDS>>,
+    /// The answers of [`in_table`](Self::in_table) so far.
+    known: HashMap<Tuple<WORDS>, Vec<f32>>,
+}
+
+impl<const WORDS: usize> Costs<WORDS> {
+    /// The best of `masks` to add to tables in which the boxes cost `costs_elsewhere`.
+    fn best_addition(
         &mut self,
-        others: &[f32],
-        masks: impl Iterator<Item = Key<WORDS>>,
-    ) -> (Key<WORDS>, f32) {
-        let totals = masks.map(|mask| (mask, sum_of_least(self.costs_of(mask), others)));
-        totals.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Key::ZERO, f32::INFINITY))
+        costs_elsewhere: &[f32],
+        masks: impl Iterator<Item = Tuple<WORDS>>,
+    ) -> Trial<WORDS> {
+        let mut best = Trial { mask: Tuple::ZERO, total_cost: f32::INFINITY };
+        for mask in masks {
+            let total_cost = sum_of_least(self.in_table(mask), costs_elsewhere);
+            if total_cost < best.total_cost {
+                best = Trial { mask, total_cost };
+            }
+        }
+        best
     }
 
-    /// What each sampled box costs in the best of these tables and the one with no mask.
-    fn least_costs<'m>(&mut self, masks: impl Iterator<Item = &'m Key<WORDS>>) -> Vec<f32> {
-        let mut least: Vec<f32> = self.sample.iter().map(|&(_, weight)| weight).collect();
+    /// What each box costs in the best of these tables and the one with no mask.
+    fn in_best_table(&mut self, masks: &[Tuple<WORDS>]) -> Vec<f32> {
+        let mut least: Vec<f32> = self.sample.iter().map(|sampled| sampled.weight).collect();
         for &mask in masks {
-            least
-                .iter_mut()
-                .zip(self.costs_of(mask))
-                .for_each(|(least, &it)| *least = least.min(it));
+            for (least, &cost) in least.iter_mut().zip(self.in_table(mask)) {
+                *least = least.min(cost);
+            }
         }
         least
     }
 
-    fn costs_of(&mut self, mask: Key<WORDS>) -> &[f32] {
-        self.costs.entry(mask).or_insert_with(|| {
-            let mut buckets = HashMap::<u64, f32>::default();
-            buckets.reserve(self.traffic.len());
+    /// What each box costs in the table with `mask`, or with no mask if it does not fit there.
+    fn in_table(&mut self, mask: Tuple<WORDS>) -> &[f32] {
+        self.known.entry(mask).or_insert_with(|| {
+            let mut packets_by_hash = HashMap::<u64, f32>::default();
+            packets_by_hash.reserve(self.traffic.len());
             for &packet in &self.traffic {
-                *buckets.entry((packet & mask).hash()).or_default() += 1.0;
+                *packets_by_hash.entry((packet & mask).hash()).or_default() += 1.0;
             }
-            let cost = |&(bounds, weight): &(Bounds<WORDS>, f32)| {
+            let cost_of = |SampledBox { bounds, weight }: &SampledBox<WORDS>| {
                 if !bounds.fixed.has(mask) {
-                    return weight;
+                    return *weight;
                 }
-                let packets = buckets.get(&(bounds.low & mask).hash()).unwrap_or(&0.0);
+                let packets = packets_by_hash.get(&(bounds.low & mask).hash()).unwrap_or(&0.0);
                 weight * packets / self.traffic.len() as f32
             };
-            self.sample.iter().map(cost).collect()
+            self.sample.iter().map(cost_of).collect()
         })
     }
 }
 
-/// Sums in eight parts, which lets the compiler use vectors.
+/// The sum of the lesser of each pair. It keeps eight sums, which lets the compiler use vectors.
 fn sum_of_least(a: &[f32], b: &[f32]) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    debug_assert_eq!(a.len(), b.len());
+    let (a_eights, a_rest) = a.as_chunks::<8>();
+    let (b_eights, b_rest) = b.as_chunks::<8>();
     let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
+    for (a, b) in a_eights.iter().zip(b_eights) {
         sums = std::array::from_fn(|at| sums[at] + if a[at] < b[at] { a[at] } else { b[at] });
     }
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a.min(*b)).sum::<f32>()
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a.min(*b)).sum();
+    sums.iter().sum::<f32>() + rest
 }
 
-/// A weighted sample with every shape of box in it, because a few broad boxes among many narrow
-/// ones can cost more than all the rest.
-fn stratified<const WORDS: usize>(boxes: &[Bounds<WORDS>]) -> Vec<(Bounds<WORDS>, f32)> {
-    let step = boxes.len().div_ceil(SAMPLE);
-    let mut sample: Vec<(Bounds<WORDS>, f32)> = Vec::new();
-    let mut open = HashMap::<Key<WORDS>, usize>::default();
-    for bounds in boxes {
-        let at = open.entry(bounds.fixed).or_insert(usize::MAX);
-        if sample.get(*at).is_none_or(|&(_, weight)| weight >= step as f32) {
-            *at = sample.len();
-            sample.push((*bounds, 0.0));
+#[cfg(test)]
+mod tests {
+    use matchline_encoder::Address;
+    use matchline_rules::Field;
+
+    use super::*;
+    use crate::fields::ADDRESSES;
+    use crate::index::hash_tables::bounds::{Bounds, Hull};
+    use crate::packed::{Target, V4};
+
+    #[test]
+    fn boxes_of_two_shapes_get_a_table_each() {
+        let mut boxes = Vec::<TermBox<V4>>::new();
+        for field in ADDRESSES {
+            for host in 1..=100 {
+                let mut bounds = Bounds::any();
+                bounds.narrow(field, Hull::new(host, host, u128::MAX));
+                boxes.push(TermBox { bounds, target: Target::entry(Address::new(0)) });
+            }
         }
-        sample[*at].1 += 1.0;
-    }
-    let thin = sample.len().div_ceil(3 * SAMPLE);
-    sample
-        .into_iter()
-        .step_by(thin)
-        .map(|(bounds, weight)| (bounds, weight * thin as f32))
-        .collect()
-}
+        let mut masks = choose(&boxes);
+        masks.sort_unstable();
+        assert_eq!(masks, [Field::Dst, Field::Src].map(Tuple::all_of));
 
-fn parts_of<const WORDS: usize>(
-    field: Field,
-    sample: &[(Bounds<WORDS>, f32)],
-) -> Vec<(Key<WORDS>, f32)> {
-    let mut weights = std::collections::BTreeMap::<_, f32>::new();
-    for (bounds, weight) in sample {
-        *weights.entry(bounds.fixed & Key::all_of(field)).or_default() += weight;
+        let sample = sample::boxes(&boxes);
+        let mut costs =
+            Costs { sample, traffic: sample::traffic(&boxes), known: HashMap::default() };
+        for (masks, expected) in [(&[][..], 200.0), (&masks[1..], 100.5), (&masks[..], 1.0)] {
+            let cost: f32 = costs.in_best_table(masks).iter().sum();
+            assert!((cost - expected).abs() < 0.01, "{cost}, not {expected}");
+        }
     }
-    let none = (Key::ZERO, weights.remove(&Key::ZERO).unwrap_or(0.0));
-    let mut parts: Vec<_> = weights.into_iter().collect();
-    if parts.len() > MOST_PARTS {
-        // Keep the commonest, and an even spread of the rest.
-        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut rest = parts.split_off(MOST_PARTS / 2);
-        rest.sort_by_key(|part| bits(part.0));
-        parts.extend(rest.iter().step_by(rest.len().div_ceil(MOST_PARTS / 2)));
-    }
-    parts.push(none);
-    parts.sort_by_key(|part| bits(part.0));
-    parts
-}
-
-pub(super) fn bits<const WORDS: usize>(mask: Key<WORDS>) -> u32 {
-    mask.0.iter().map(|word| word.count_ones()).sum()
 }

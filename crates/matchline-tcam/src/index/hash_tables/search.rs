@@ -1,137 +1,252 @@
-//! The stages of a search of the hash tables. A line here is a bank and then an address.
+//! The index of hash tables as a whole, and the passes of its search.
+//!
+//! Each pass turns one list into the next, for all the packets of a block at once:
+//!
+//! ```text
+//! headers -> tuples -> comparisons -> candidates -> positions -> emitted lines -> addresses
+//!                 probe         compare      exact tests     encode
+//! ```
 
-use matchline_encoder::Address;
-use matchline_encoder::word::Register;
-use matchline_rules::{Family, Header};
+use matchline_encoder::word::{Position, Register};
+use matchline_rules::Family;
 
-use super::residue::Residues;
+use super::boxes::BoxBuilder;
+use super::exact::ExactTests;
+use super::spacing::Spacing;
 use super::tables::{Table, Tables};
-use super::{Buckets, CHUNK_WORDS, Chunk, Key, V4, V6};
-use crate::index::{BLOCK, Hits, UNRESOLVED, for_each_marked, note_ends, unresolved};
-use crate::kernel::Instructions;
+use crate::block::{Block, MOST_PACKETS, PacketNumber, Packing, PerPacket};
+use crate::index::output::Output;
+use crate::kernel::{GROUPS_AT_ONCE, Instructions, LIST_SLACK, MOST_MARKS, pass};
+use crate::packed::{BlockLine, BoxGroup, Candidate, Comparison, Tuple, V4, V6};
+use crate::placed::PlacedTerm;
+use crate::ranges::RangeEncoding;
 
-/// The places past the end of a list that a kernel may write to.
-const AHEAD: usize = 16;
-/// More chunks than this are unlikely to be in the cache, and are fetched ahead.
-const CACHED_CHUNKS: usize = 4096;
+/// A block is kept short enough to need at most this many comparisons, unless it has only one
+/// packet, so that the lists stay in the cache.
+const MOST_COMPARISONS: usize = 1 << 14;
+/// More groups than this are unlikely to be in the cache, and are fetched ahead.
+const CACHED_GROUPS: usize = 4096;
+
+#[derive(Debug)]
+pub(crate) struct HashTables {
+    v4: Tables<V4>,
+    v6: Tables<V6>,
+    exact_tests: ExactTests,
+    /// That of a [`Candidate`] and a [`BlockLine`]. Its low bits hold any address or exact test.
+    packing: Packing,
+    spacing: Spacing,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::index) struct Scratch {
-    v4: Keys<V4>,
-    v6: Keys<V6>,
-    /// Chunks to compare, each times [`BLOCK`], plus the bank whose key to compare it with.
-    visits: Vec<u32>,
-    lines: Vec<Address>,
+    v4: Tuples<V4>,
+    v6: Tuples<V6>,
+    /// These two are kept at their greatest length, and each pass counts how much it has used.
+    comparisons: Vec<Comparison>,
+    candidates: Vec<Candidate>,
+    positions: Vec<Position>,
+    emitted: Vec<BlockLine>,
 }
 
-/// The keys of a block's packets of one family, by bank.
-#[derive(Clone, Debug)]
-struct Keys<const WORDS: usize> {
-    keys: [Key<WORDS>; BLOCK],
-    /// Whether the bank's packet is of this family. If not, its key is stale.
-    live: [bool; BLOCK],
-}
-
-impl<const WORDS: usize> Default for Keys<WORDS> {
-    fn default() -> Self {
-        Self { keys: [Key::ZERO; BLOCK], live: [false; BLOCK] }
+impl HashTables {
+    pub(in crate::index) fn new(
+        terms: &[PlacedTerm<'_>],
+        ranges: RangeEncoding,
+        entries: usize,
+    ) -> Self {
+        let mut builder = BoxBuilder::new(ranges);
+        let v4 = Tables::new(&builder.boxes(terms, Family::V4));
+        let v6 = Tables::new(&builder.boxes(terms, Family::V6));
+        let exact_tests = builder.into_exact_tests();
+        let packing = Packing::with_room_for(entries.max(exact_tests.len()));
+        Self { v4, v6, exact_tests, packing, spacing: Spacing::new(entries, packing) }
     }
-}
 
-impl Buckets {
+    pub(in crate::index) fn most_hits(&self) -> usize {
+        let v4_boxes = self.v4.most_groups * BoxGroup::boxes::<V4>();
+        let v6_boxes = self.v6.most_groups * BoxGroup::boxes::<V6>();
+        v4_boxes.max(v6_boxes)
+    }
+
+    /// The most packets in a block.
+    pub(in crate::index) fn block_len(&self) -> usize {
+        let by_comparisons = MOST_COMPARISONS / self.most_groups().max(1);
+        let by_register = self.spacing.most_packets();
+        let by_packing = self.packing.packets_below(Candidate::NEEDS_TEST);
+        by_comparisons.min(by_register).min(by_packing).clamp(1, MOST_PACKETS)
+    }
+
+    /// The most groups that one packet can be compared with.
+    fn most_groups(&self) -> usize {
+        self.v4.most_groups.max(self.v6.most_groups)
+    }
+
     pub(in crate::index) fn search(
         &self,
         cpu: impl Instructions,
-        block: &[Option<&Header>],
-        hits: &mut Hits,
+        block: Block<'_>,
+        scratch: &mut Scratch,
+        register: &mut Register,
+        output: &mut Output,
     ) {
-        let Hits { addresses, ends, register, buckets, .. } = hits;
-        let Scratch { v4, v6, visits, lines } = &mut **buckets.get_or_insert_default();
-        let (packets, bank_bits, spacing) = (block.len(), self.bank_bits, self.spacing);
-        let most_visits = packets * self.most_chunks() + AHEAD;
-        if visits.len() < most_visits {
-            *visits = vec![0; most_visits];
-            *lines = vec![Address::default(); most_visits * (CHUNK_WORDS / V4)];
+        let Scratch { v4, v6, comparisons, candidates, positions, emitted } = scratch;
+        let Self { packing, spacing, .. } = *self;
+        let packets = block.len();
+        let most_comparisons = packets * self.most_groups() + LIST_SLACK;
+        if comparisons.len() < most_comparisons {
+            *comparisons = vec![Comparison::PADDING; most_comparisons];
+            *candidates = vec![Candidate::default(); most_comparisons * BoxGroup::MOST_BOXES];
         }
-        if register.inputs() < packets * spacing.stride() {
-            *register = Register::new(packets * spacing.stride());
+        if register.inputs() < spacing.inputs(packets) {
+            *register = Register::new(spacing.inputs(packets));
         }
 
-        stage!(cpu, make_keys(block, v4, v6));
-        let listed = v4.list_visits(cpu, &self.v4, packets, visits);
-        let count = stage!(cpu, v4.compare(cpu, &self.v4.chunks, listed, bank_bits, lines, 0));
-        let listed = v6.list_visits(cpu, &self.v6, packets, visits);
-        let count = stage!(cpu, v6.compare(cpu, &self.v6.chunks, listed, bank_bits, lines, count));
-        let count =
-            stage!(cpu, resolve(cpu, &self.residues, block, bank_bits, &mut lines[..count]));
-        let encode_rows =
-            |words: &mut _, rows: &_, out: &mut _| stage!(cpu, cpu.encode_rows(words, rows, out));
-        let lines = &mut lines[..count];
-        stage!(cpu, lines.iter_mut().for_each(|line| *line = spacing.place(*line)));
-        let places = stage!(cpu, register.encode_with(lines, encode_rows));
-        stage!(cpu, {
-            let emitted = &mut lines[..places.len()];
-            emitted.iter_mut().zip(places).for_each(|(line, &place)| *line = spacing.line(place));
-            note_ends(cpu, emitted, packets, bank_bits, addresses.len(), ends);
-            let in_bank = (1 << bank_bits) - 1;
-            addresses.extend(emitted.iter().map(|line| Address::new(line.get() & in_bank)));
+        // 1 and 2. For each family, probe its tables and compare the boxes of those buckets.
+        pass!(cpu, make_tuples(block, v4, v6));
+        let listed = v4.list_comparisons(cpu, &self.v4, packets, comparisons);
+        let mut count = pass!(cpu, v4.compare(cpu, &self.v4.groups, listed, packing, candidates));
+        let listed = v6.list_comparisons(cpu, &self.v6, packets, comparisons);
+        let room = &mut candidates[count..];
+        count += pass!(cpu, v6.compare(cpu, &self.v6.groups, listed, packing, room));
+
+        // 3. Run the exact tests, which leaves the lines that fire, in no order.
+        let candidates = &mut candidates[..count];
+        let fired = pass!(cpu, self.run_exact_tests(cpu, block, candidates));
+
+        // 4. Put them in order, by way of the register.
+        pass!(cpu, {
+            positions.clear();
+            positions.extend(fired.iter().map(|fired| spacing.position(fired.line())));
         });
+        let encode_rows = |level: &mut _, summary_bits: &_, found: &mut _| {
+            pass!(cpu, cpu.encode_rows(level, summary_bits, found))
+        };
+        let in_order = pass!(cpu, register.encode_with(positions, encode_rows));
+        pass!(cpu, {
+            emitted.clear();
+            emitted.extend(in_order.iter().map(|&position| spacing.line(position)));
+            output.push_ends(cpu, emitted, packing, packets);
+            output.addresses.extend(emitted.iter().map(|line| line.address(packing)));
+        });
+    }
+
+    /// Replaces each candidate that needs a test by the line that fires, or drops it if none does.
+    /// Returns those that are left.
+    #[inline(always)]
+    fn run_exact_tests<'a>(
+        &self,
+        cpu: impl Instructions,
+        block: Block<'_>,
+        candidates: &'a mut [Candidate],
+    ) -> &'a [Candidate] {
+        let packing = self.packing;
+        let mut any_failed = false;
+        for part in candidates.chunks_mut(MOST_MARKS) {
+            for at in cpu.flagged(part, Candidate::NEEDS_TEST) {
+                let (packet, test) = part[at].packet_and_test(packing);
+                if let Some(header) = block.header(packet)
+                    && let Some(address) = self.exact_tests.run(test, header)
+                {
+                    part[at] = BlockLine::new(packet, address, packing).into();
+                } else {
+                    any_failed = true;
+                }
+            }
+        }
+        if !any_failed {
+            return candidates;
+        }
+
+        // Those that failed still have their flag. Each is copied, and then overwritten.
+        let mut kept = 0;
+        for at in 0..candidates.len() {
+            candidates[kept] = candidates[at];
+            kept += usize::from(!candidates[at].needs_test());
+        }
+        &candidates[..kept]
+    }
+}
+
+/// The tuples of a block's packets of one IP family.
+#[derive(Clone, Debug)]
+struct Tuples<const WORDS: usize> {
+    tuples: PerPacket<Tuple<WORDS>>,
+    /// Whether the packet is of this family. If not, its tuple is stale.
+    in_family: PerPacket<bool>,
+}
+
+impl<const WORDS: usize> Default for Tuples<WORDS> {
+    fn default() -> Self {
+        Self { tuples: PerPacket::splat(Tuple::ZERO), in_family: PerPacket::splat(false) }
     }
 }
 
 #[inline(always)]
-fn make_keys(block: &[Option<&Header>], v4: &mut Keys<V4>, v6: &mut Keys<V6>) {
-    (v4.live, v6.live) = ([false; BLOCK], [false; BLOCK]);
-    for (bank, header) in (0..BLOCK).zip(block.iter().rev()) {
-        match header.map(|header| (header.family(), header)) {
-            Some((Family::V4, header)) => (v4.keys[bank], v4.live[bank]) = (Key::of(header), true),
-            Some((Family::V6, header)) => (v6.keys[bank], v6.live[bank]) = (Key::of(header), true),
-            None => {}
+fn make_tuples(block: Block<'_>, v4: &mut Tuples<V4>, v6: &mut Tuples<V6>) {
+    v4.in_family = PerPacket::splat(false);
+    v6.in_family = PerPacket::splat(false);
+    for (packet, header) in block.packets() {
+        let Some(header) = header else { continue };
+        match header.family() {
+            Family::V4 => v4.set(packet, Tuple::of(header)),
+            Family::V6 => v6.set(packet, Tuple::of(header)),
         }
     }
 }
 
-impl<const WORDS: usize> Keys<WORDS> {
-    /// Lists the chunks of each key's bucket in each table, in fours.
-    fn list_visits<'a>(
+impl<const WORDS: usize> Tuples<WORDS> {
+    #[inline(always)]
+    fn set(&mut self, packet: PacketNumber, tuple: Tuple<WORDS>) {
+        self.tuples[packet] = tuple;
+        self.in_family[packet] = true;
+    }
+
+    /// Lists a comparison of each packet with each group of its bucket in each table, in batches
+    /// of the size that a kernel takes.
+    fn list_comparisons<'a>(
         &self,
         cpu: impl Instructions,
         tables: &Tables<WORDS>,
         packets: usize,
-        visits: &'a mut [u32],
-    ) -> &'a [[u32; 4]] {
-        if self.live == [false; BLOCK] {
+        list: &'a mut [Comparison],
+    ) -> &'a [[Comparison; GROUPS_AT_ONCE]] {
+        if self.in_family.0 == [false; MOST_PACKETS] {
             return &[];
         }
         let mut count = 0;
         for table in &tables.tables {
-            count = stage!(cpu, self.probe(cpu, table, packets, visits, count));
+            let room = &mut list[count..];
+            count += pass!(cpu, self.probe(cpu, table, packets, room));
         }
-        if tables.chunks.len() > CACHED_CHUNKS {
-            let chunks = visits[..count].iter().map(|&visit| visit as usize / BLOCK);
-            chunks.for_each(|chunk| cpu.prefetch(tables.chunks.as_ptr().wrapping_add(chunk)));
+        debug_assert!(count + LIST_SLACK <= list.len());
+
+        if tables.groups.len() > CACHED_GROUPS {
+            for comparison in &list[..count] {
+                cpu.prefetch(tables.groups.as_ptr().wrapping_add(comparison.group().index()));
+            }
         }
-        // The first chunk is empty, so visits to it can fill up the last four.
-        visits[count..count + 3].fill(0);
-        visits[..count + 3].as_chunks().0
+        // Enough padding to fill any last batch. What is left over makes no batch of its own.
+        let padded = count + GROUPS_AT_ONCE - 1;
+        list[count..padded].fill(Comparison::PADDING);
+        let (batches, _) = list[..padded].as_chunks();
+        batches
     }
 
+    /// Lists the comparisons for one table, and returns how many there are.
     #[inline(always)]
     fn probe(
         &self,
         cpu: impl Instructions,
         table: &Table<WORDS>,
         packets: usize,
-        visits: &mut [u32],
-        mut count: usize,
+        list: &mut [Comparison],
     ) -> usize {
-        let mut buckets = [0; BLOCK];
-        table.look_up(&self.keys[..packets], &self.live[..packets], &mut buckets[..packets]);
-        count += cpu.list_chunks(&buckets, &mut visits[count..]);
+        let buckets = table.probe(&self.tuples.0[..packets], &self.in_family);
+        let mut count = cpu.list_comparisons(&buckets, list);
         if table.has_long_buckets() {
-            for (bank, &bucket) in (0..).zip(&buckets) {
-                for chunk in table.further_chunks(bucket) {
-                    visits[count] = chunk * BLOCK as u32 + bank;
+            for (packet, &bucket) in PacketNumber::all().zip(&buckets.0) {
+                for nth in table.uncounted_groups(bucket) {
+                    list[count] = bucket.first_comparison(packet).later(nth);
                     count += 1;
                 }
             }
@@ -139,64 +254,33 @@ impl<const WORDS: usize> Keys<WORDS> {
         count
     }
 
-    /// Adds to the first `count` of `lines` the payload of each visited box that holds its key, in
-    /// that key's bank. Returns how many there are then.
+    /// Makes the comparisons. Writes a candidate for each box that holds its packet to the start
+    /// of `candidates`, and returns how many there are.
     #[inline(always)]
     fn compare(
         &self,
         cpu: impl Instructions,
-        chunks: &[Chunk],
-        visits: &[[u32; 4]],
-        bank_bits: u32,
-        lines: &mut [Address],
-        mut count: usize,
+        groups: &[BoxGroup],
+        batches: &[[Comparison; GROUPS_AT_ONCE]],
+        packing: Packing,
+        candidates: &mut [Candidate],
     ) -> usize {
-        for four in visits {
-            let pair =
-                |visit: u32| (&chunks[visit as usize / BLOCK], &self.keys[visit as usize % BLOCK]);
-            // Read afresh, or the compiler would load one vector and pick the four out of it slowly.
-            let banks = std::hint::black_box(four).map(|visit| (visit % BLOCK as u32) << bank_bits);
-            let &[a, b, c, d] = four;
-            let room = lines[count..].first_chunk_mut().expect("there is room for four chunks");
-            count += cpu.compare([pair(a), pair(b), pair(c), pair(d)], banks, room);
+        let pair = |comparison: Comparison| {
+            (&groups[comparison.group().index()], &self.tuples[comparison.packet()])
+        };
+        let mut count = 0;
+        for batch in batches {
+            // The packets are wanted as one vector, and the pairs one by one. Unless the batch is
+            // read twice, the compiler loads the vector and picks the four out of it slowly.
+            let packets =
+                std::hint::black_box(batch).map(|each| packing.packet_bits(each.packet()));
+            let &[a, b, c, d] = batch;
+            let room = candidates[count..].first_chunk_mut().expect("there is room for a batch");
+            count += cpu.compare([pair(a), pair(b), pair(c), pair(d)], packets, room);
         }
         count
     }
 }
 
-/// Turns the payloads that are not yet addresses into addresses, and drops those that miss.
-/// Returns how many lines are left.
-#[inline(always)]
-fn resolve(
-    cpu: impl Instructions,
-    residues: &Residues,
-    block: &[Option<&Header>],
-    bank_bits: u32,
-    lines: &mut [Address],
-) -> usize {
-    let mut missed = false;
-    for lines in lines.chunks_mut(64) {
-        for_each_marked(
-            unresolved(cpu, lines),
-            #[inline(always)]
-            |at| {
-                let number = lines[at].get() & !UNRESOLVED;
-                let (bank, residue) = (number >> bank_bits, number & ((1 << bank_bits) - 1));
-                let header = block[block.len() - 1 - bank as usize];
-                match header.and_then(|header| residues.resolve(residue, header)) {
-                    Some(address) => lines[at] = Address::new(bank << bank_bits | address),
-                    None => missed = true,
-                }
-            },
-        );
-    }
-    if !missed {
-        return lines.len();
-    }
-    let mut kept = 0;
-    for at in 0..lines.len() {
-        lines[kept] = lines[at];
-        kept += usize::from(lines[at].get() & UNRESOLVED == 0);
-    }
-    kept
-}
+#[cfg(test)]
+mod tests;

@@ -1,51 +1,77 @@
-//! Where the banks lie in the register.
+//! Where each packet's match vector lies in the register.
 //!
-//! Most packets fire some of the same few addresses. With banks a power of two apart, those rows
-//! of all banks would compete for one set of the cache. So they are an odd number of cache lines
-//! apart, and lines are converted on their way into the register and out again.
+//! Most packets fire some of the same few addresses. If their match vectors were a power of two
+//! apart, as they are in a [`BlockLine`], those rows of all packets would compete for one set of
+//! the cache. So they are an odd number of cache lines apart, and each line is converted on its way
+//! into the register and out again.
+//!
+//! With 1,000 entries a match vector fills two cache lines of 512 inputs, and is given three.
+//! Address 7 of packet 2 is at position 2 x 1,536 + 7 = 3,079.
 
 use matchline_encoder::Address;
+use matchline_encoder::word::Position;
 
-use super::MOST_LINES;
+use crate::block::{PacketNumber, Packing};
+use crate::packed::BlockLine;
 
-/// The match lines in one cache line of the register.
-const CACHE_LINE: usize = 512;
-/// With this many bits of the stride's inverse, division is exact for up to [`MOST_LINES`].
-const INVERSE_BITS: u32 = 2 * MOST_LINES.ilog2();
+/// A block is kept to this many inputs, unless it has only one packet, so that the register stays
+/// in the cache.
+const MOST_INPUTS: usize = 1 << 24;
+const INPUTS_PER_CACHE_LINE: usize = 512;
+/// The bits after the point in [`Spacing::reciprocal`]. With twice as many as a position has,
+/// multiplying by it divides exactly.
+const RECIPROCAL_BITS: u32 = 2 * MOST_INPUTS.ilog2();
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
-    stride: u32,
-    inverse: u64,
-    bank_bits: u32,
+    inputs_per_packet: u32,
+    /// 1 / `inputs_per_packet` in fixed point, rounded up, since a division would be slow.
+    reciprocal: u64,
+    packing: Packing,
 }
 
 impl Spacing {
-    pub(super) fn new(entries: usize, bank_bits: u32) -> Self {
-        let stride = (entries.div_ceil(CACHE_LINE) | 1) * CACHE_LINE;
-        // A larger stride leaves room for only one bank.
-        let inverse =
-            if stride < MOST_LINES { (1_u64 << INVERSE_BITS).div_ceil(stride as u64) } else { 0 };
-        Self { stride: stride as u32, inverse, bank_bits }
+    pub(super) fn new(entries: usize, packing: Packing) -> Self {
+        let cache_lines = entries.div_ceil(INPUTS_PER_CACHE_LINE) | 1;
+        let inputs_per_packet = cache_lines * INPUTS_PER_CACHE_LINE;
+        let reciprocal = if inputs_per_packet < MOST_INPUTS {
+            (1_u64 << RECIPROCAL_BITS).div_ceil(inputs_per_packet as u64)
+        } else {
+            // There is room only for packet 0.
+            0
+        };
+        Self { inputs_per_packet: inputs_per_packet as u32, reciprocal, packing }
     }
 
-    /// The register's inputs for each bank.
-    pub(super) fn stride(self) -> usize {
-        self.stride as usize
+    /// The most packets whose match vectors may be in the register together.
+    pub(super) fn most_packets(self) -> usize {
+        (MOST_INPUTS / self.inputs_per_packet as usize).max(1)
     }
 
-    /// Where a line lies in the register.
+    /// The inputs that the register needs for this many packets.
+    pub(super) fn inputs(self, packets: usize) -> usize {
+        packets * self.inputs_per_packet as usize
+    }
+
+    /// Where `line` lies in the register.
     #[inline(always)]
-    pub(super) fn place(self, line: Address) -> Address {
-        let bank = line.get() >> self.bank_bits;
-        Address::new(line.get() - (bank << self.bank_bits) + bank * self.stride)
+    pub(super) fn position(self, line: BlockLine) -> Position {
+        let packet = line.packet(self.packing);
+        let address = line.address(self.packing);
+        debug_assert!(
+            packet.index() < self.most_packets() && address.get() < self.inputs_per_packet
+        );
+        Position::new(packet.get() * self.inputs_per_packet + address.get())
     }
 
-    /// The line that lies at a place in the register.
+    /// The line that lies at `position`.
     #[inline(always)]
-    pub(super) fn line(self, place: Address) -> Address {
-        let bank = ((u64::from(place.get()) * self.inverse) >> INVERSE_BITS) as u32;
-        Address::new(place.get() - bank * self.stride + (bank << self.bank_bits))
+    pub(super) fn line(self, position: Position) -> BlockLine {
+        let quotient = (u64::from(position.get()) * self.reciprocal) >> RECIPROCAL_BITS;
+        let packet = PacketNumber::new(quotient as u32);
+        debug_assert_eq!(packet.get(), position.get() / self.inputs_per_packet);
+        let address = Address::new(position.get() - packet.get() * self.inputs_per_packet);
+        BlockLine::new(packet, address, self.packing)
     }
 }
 
@@ -54,16 +80,24 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_ends_of_every_bank_convert_both_ways() {
+    fn two_cache_lines_of_entries_are_given_three() {
+        let packing = Packing::with_room_for(1000);
+        let line = BlockLine::new(PacketNumber::new(2), Address::new(7), packing);
+        assert_eq!(Spacing::new(1000, packing).position(line), Position::new(3079));
+    }
+
+    #[test]
+    fn the_ends_of_every_match_vector_convert_both_ways() {
         for entries in [1, 512, 513, 13_218, 300_292, (1 << 23) - 600, 1 << 24, (1 << 31) - 1_usize]
         {
-            let bank_bits = entries.next_power_of_two().ilog2();
-            let spacing = Spacing::new(entries, bank_bits);
-            for bank in 0..(MOST_LINES / spacing.stride()).clamp(1, 64) {
+            let packing = Packing::with_room_for(entries);
+            let spacing = Spacing::new(entries, packing);
+            for packet in PacketNumber::all().take(spacing.most_packets()) {
                 for address in [0, entries - 1] {
-                    let line = Address::new((bank << bank_bits | address) as u32);
-                    assert_eq!(spacing.place(line).index(), bank * spacing.stride() + address);
-                    assert_eq!(spacing.line(spacing.place(line)), line);
+                    let line = BlockLine::new(packet, Address::new(address as u32), packing);
+                    let position = spacing.position(line);
+                    assert_eq!(position.get() as usize, spacing.inputs(packet.index()) + address);
+                    assert_eq!(spacing.line(position), line);
                 }
             }
         }
