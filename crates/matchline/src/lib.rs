@@ -45,6 +45,8 @@ mod explanation;
 pub mod generate;
 #[cfg(feature = "html")]
 pub mod html;
+#[doc(hidden)]
+pub mod inert;
 mod input;
 pub mod inspect;
 mod ledger;

@@ -177,7 +177,7 @@ impl Exposition<'_> {
 fn label(text: &str) -> String {
     let mut label = String::new();
     for character in text.chars().take(LONGEST_LABEL) {
-        if character.is_control() {
+        if crate::inert::is_active(character) {
             label.extend(character.escape_default());
         } else {
             label.push(character);

@@ -1,41 +1,15 @@
 //! Where a run's records go.
 
+mod consumer;
 pub(crate) mod csv;
 mod json_lines;
 mod matched;
+mod signature;
 mod text;
 
-use std::io;
-
+pub use self::consumer::Sink;
 pub use self::csv::Csv;
 pub use self::json_lines::JsonLines;
 pub use self::matched::MatchedPackets;
-use crate::Batch;
-
-/// Takes every batch of a run, in input order, on one of the run's own threads. It may block.
-///
-/// A closure that takes a `&Batch` is a sink.
-pub trait Sink: Send + 'static {
-    /// Takes the next batch.
-    ///
-    /// # Errors
-    ///
-    /// Any error ends the run.
-    fn write(&mut self, batch: &Batch) -> io::Result<()>;
-
-    /// Completes the output. It is called once, unless the run fails before any sink has taken a
-    /// batch.
-    ///
-    /// # Errors
-    ///
-    /// Any error becomes the run's.
-    fn finish(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl<F: FnMut(&Batch) -> io::Result<()> + Send + 'static> Sink for F {
-    fn write(&mut self, batch: &Batch) -> io::Result<()> {
-        self(batch)
-    }
-}
+#[doc(hidden)]
+pub use self::signature::holds_matched_packets;

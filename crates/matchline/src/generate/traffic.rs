@@ -153,8 +153,20 @@ impl Packets<'_> {
     /// # Errors
     ///
     /// If a write fails.
-    pub fn write_pcap(mut self, out: impl Write) -> io::Result<()> {
-        let mut writer = Writer::pcap(BufWriter::with_capacity(BUFFER, out));
+    pub fn write_pcap(self, out: impl Write) -> io::Result<()> {
+        self.write_with(Writer::pcap(BufWriter::with_capacity(BUFFER, out)))
+    }
+
+    /// Writes the same packets as [`write_pcap`](Self::write_pcap), as pcapng.
+    ///
+    /// # Errors
+    ///
+    /// If a write fails.
+    pub fn write_pcapng(self, out: impl Write) -> io::Result<()> {
+        self.write_with(Writer::new(BufWriter::with_capacity(BUFFER, out)))
+    }
+
+    fn write_with(mut self, mut writer: Writer<impl Write>) -> io::Result<()> {
         while let Some(frame) = self.frame() {
             writer.write(frame)?;
         }

@@ -10,11 +10,8 @@ pub(super) fn clip(text: &str) -> String {
 }
 
 pub(super) fn clip_to(text: &str, longest: usize) -> String {
-    let mut shown = text.chars().flat_map(|it| {
-        let steers =
-            it.is_control() || matches!(it, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        steers.then(|| it.escape_default()).into_iter().flatten().chain((!steers).then_some(it))
-    });
+    let escaped = crate::inert::escape(text);
+    let mut shown = escaped.chars();
     let start: String = shown.by_ref().take(longest).collect();
     if shown.next().is_some() { start + "…" } else { start }
 }

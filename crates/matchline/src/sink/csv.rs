@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::Sink;
+use super::consumer::Sink;
 use super::text::{Buffer, Text};
-use crate::record::FIELD_NAMES;
-use crate::{Batch, Matches, Record};
+use crate::batch::Batch;
+use crate::inert;
+use crate::matches::Matches;
+use crate::record::{FIELD_NAMES, Record};
 
 /// Writes a row of names, then one row for each packet. Lists are separated by spaces, and a
 /// field that a record lacks is empty.
@@ -17,11 +19,14 @@ pub struct Csv<W: Write> {
     started: bool,
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+/// A user's text as a cell that neither a spreadsheet nor a terminal acts on.
+///
+/// What would be run as a formula gets an apostrophe before it. Control characters are spelled out,
+/// except tabs and line feeds, which CSV can carry.
 pub(crate) fn as_text(cell: &str) -> Cow<'_, str> {
-    let formula =
-        cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula { format!("'{cell}").into() } else { cell.into() }
+    let text = inert::escape_where(cell, |it| inert::is_active(it) && !matches!(it, '\t' | '\n'));
+    let is_formula = text.starts_with('\t') || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula { Cow::Owned(format!("'{text}")) } else { text }
 }
 
 /// Keeps the kind of a failed write, so that a closed pipe is still known as one.
@@ -38,14 +43,16 @@ impl<W: Write> Csv<W> {
         Self { out: csv::Writer::from_writer(out), buffer: Buffer::default(), started: false }
     }
 
+    /// Writes the row of names, unless it has been written.
     fn start(&mut self) -> csv::Result<()> {
-        if std::mem::replace(&mut self.started, true) {
-            Ok(())
-        } else {
-            self.out.write_record(FIELD_NAMES)
+        if !self.started {
+            self.started = true;
+            self.out.write_record(FIELD_NAMES)?;
         }
+        Ok(())
     }
 
+    /// Writes `value` as `spell` spells it, or an empty cell if there is none.
     fn cell<T>(
         &mut self,
         value: Option<T>,
@@ -67,7 +74,8 @@ impl<W: Write> Csv<W> {
     }
 
     fn row(&mut self, record: Record<'_>) -> csv::Result<()> {
-        let (packet, matches) = (record.packet(), record.matches().ok());
+        let packet = record.packet();
+        let matches = record.matches().ok();
         let header = packet.header().ok();
         self.cell(Some(record.number()), |text, it| text.number(it))?;
         self.cell(packet.timestamp(), |text, it| text.timestamp(it))?;
@@ -92,9 +100,10 @@ impl<W: Write> Csv<W> {
 
 impl<W: Write + Send + 'static> Sink for Csv<W> {
     fn write(&mut self, batch: &Batch) -> io::Result<()> {
-        self.start()
-            .and_then(|()| batch.records().try_for_each(|it| self.row(it)))
-            .map_err(to_io)?;
+        self.start().map_err(to_io)?;
+        for record in batch.records() {
+            self.row(record).map_err(to_io)?;
+        }
         self.out.flush()
     }
 

@@ -2,9 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::Sink;
+use super::consumer::Sink;
 use super::text::{Buffer, Text};
-use crate::{Batch, Matches, Record};
+use crate::batch::Batch;
+use crate::inert;
+use crate::matches::Matches;
+use crate::record::Record;
 
 /// Output is handed on in pieces of about this size, which stay in the cache.
 const PIECE: usize = 64 << 10;
@@ -38,7 +41,7 @@ impl<W: Write + Send + 'static> Sink for JsonLines<W> {
             );
             if let Some(verdict) = matches.and_then(|matches| matches.verdict()) {
                 self.buffer.write_all(br#","verdict":"#)?;
-                serde_json::to_writer(&mut self.buffer, verdict)?;
+                inert::write_json(verdict, &mut self.buffer)?;
             }
             self.buffer.add(None, |text| {
                 if let Some(version @ 2..) = matches.map(|matches| matches.version()) {

@@ -1,46 +1,49 @@
 //! The packets that matched, as a capture.
 
 use std::io::{self, BufWriter, Write};
-use std::sync::{Arc, Mutex};
 
 use matchline_capture::Writer;
 use matchline_rules::RuleId;
 
-use super::Sink;
-use crate::pipeline::threads::lock;
-use crate::{Batch, Classifier};
+use super::consumer::Sink;
+use super::signature::Signer;
+use crate::batch::Batch;
+use crate::classifier::Classifier;
 
-/// Writes the packets that matched, unchanged, as a pcapng capture. It flushes each batch.
+/// Writes the packets that matched, unchanged, as a capture. It flushes each batch.
 #[derive(Debug)]
 pub struct MatchedPackets<W: Write> {
     /// `None` once it is finished, or has failed.
-    writer: Option<Writer<Shared<W>>>,
-    out: Shared<W>,
-    selectors: Vec<String>,
-    /// The version of the rules that the selectors were last looked up in, and what they chose.
-    chosen: Option<(u64, Vec<RuleId>)>,
+    writer: Option<Writer<BufWriter<Signer<W>>>>,
+    /// Whether the writer has been given a batch.
+    started: bool,
+    selection: Selection,
 }
 
-/// An output that can be flushed while the capture's writer owns it.
-#[derive(Debug)]
-struct Shared<W: Write>(Arc<Mutex<BufWriter<W>>>);
-
-impl<W: Write> Write for Shared<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        lock(&self.0).write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        lock(&self.0).flush()
-    }
+/// The rules whose packets are written.
+#[derive(Debug, Default)]
+struct Selection {
+    /// Numbers, names and sids. With none, every rule is selected.
+    selectors: Vec<String>,
+    /// The rules that the selectors stand for, in order.
+    rules: Vec<RuleId>,
+    /// The version of the rule set that those were looked up in.
+    version: Option<u64>,
 }
 
 impl<W: Write> MatchedPackets<W> {
-    /// Writes to `out` every packet that matched any rule.
+    /// Writes to `out`, as pcapng, every packet that matched any rule.
     pub fn new(out: W) -> Self {
-        let out = Shared(Arc::new(Mutex::new(BufWriter::new(out))));
-        let writer = Some(Writer::new(Shared(out.0.clone())));
-        Self { writer, out, selectors: Vec::new(), chosen: None }
+        Self::with_writer(Writer::new(BufWriter::new(Signer::pcapng(out))))
+    }
+
+    /// Writes classic pcap instead. It holds one link type, so a packet of a second fails the run.
+    pub fn pcap(out: W) -> Self {
+        Self::with_writer(Writer::pcap(BufWriter::new(Signer::pcap(out))))
+    }
+
+    fn with_writer(writer: Writer<BufWriter<Signer<W>>>) -> Self {
+        Self { writer: Some(writer), started: false, selection: Selection::default() }
     }
 
     /// Narrows it to packets that matched a rule with one of these numbers, names or sids.
@@ -49,46 +52,62 @@ impl<W: Write> MatchedPackets<W> {
     /// rules are replaced. One that names no rule selects nothing.
     #[must_use]
     pub fn only(self, selectors: impl IntoIterator<Item: Into<String>>) -> Self {
-        Self { selectors: selectors.into_iter().map(Into::into).collect(), ..self }
+        let selectors = selectors.into_iter().map(Into::into).collect();
+        Self { selection: Selection { selectors, ..Selection::default() }, ..self }
+    }
+}
+
+impl Selection {
+    /// Looks the selectors up in the rules of `classifier`, unless that has been done.
+    fn follow(&mut self, classifier: &Classifier) {
+        if self.version == Some(classifier.version()) {
+            return;
+        }
+        self.version = Some(classifier.version());
+        self.rules.clear();
+        for selector in &self.selectors {
+            self.rules.extend(classifier.rules().select(selector).unwrap_or_default());
+        }
+        self.rules.sort_unstable();
     }
 
-    fn choose(&mut self, classifier: &Classifier) -> &[RuleId] {
-        self.chosen.take_if(|(version, _)| *version != classifier.version());
-        let (_, chosen) = self.chosen.get_or_insert_with(|| {
-            let selected = self.selectors.iter().flat_map(|it| classifier.rules().select(it));
-            let mut rules: Vec<RuleId> = selected.flatten().collect();
-            rules.sort_unstable();
-            (classifier.version(), rules)
-        });
-        chosen
+    fn contains(&self, rule: RuleId) -> bool {
+        self.selectors.is_empty() || self.rules.binary_search(&rule).is_ok()
     }
 }
 
 impl<W: Write + Send + 'static> Sink for MatchedPackets<W> {
     fn write(&mut self, batch: &Batch) -> io::Result<()> {
-        if batch.records().next().is_some_and(|record| record.frame().is_none()) {
-            // If nothing has been written, whatever the output held before is left alone.
-            self.writer.take_if(|_| self.chosen.is_none());
+        let is_trace = batch.records().next().is_some_and(|record| record.frame().is_none());
+        if is_trace {
+            if !self.started {
+                // Finishing would write an empty capture over whatever the output held.
+                self.writer = None;
+            }
             let problem = "cannot write packets: a trace has only headers, and no packets' bytes";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
         }
+        // The writer is put back only if the whole batch is written.
         let Some(mut writer) = self.writer.take() else { return Ok(()) };
-        let any = self.selectors.is_empty();
-        let chosen = self.choose(batch.classifier());
+        self.started = true;
+        self.selection.follow(batch.classifier());
         for record in batch.records() {
-            let rules = record.matches().map_or(&[][..], |matches| matches.rules());
-            if let Some(frame) = record.frame()
-                && rules.iter().any(|rule| any || chosen.binary_search(rule).is_ok())
+            if let Ok(matches) = record.matches()
+                && let Some(frame) = record.frame()
+                && matches.rules().iter().any(|&rule| self.selection.contains(rule))
             {
                 writer.write(frame)?;
             }
         }
-        self.out.flush()?;
+        writer.flush()?;
         self.writer = Some(writer);
         Ok(())
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.writer.take().map_or(Ok(()), |writer| writer.finish().map(drop))
+        if let Some(writer) = self.writer.take() {
+            writer.finish()?;
+        }
+        Ok(())
     }
 }

@@ -9,7 +9,7 @@ use std::net::IpAddr;
 use matchline_capture::Timestamp;
 use matchline_encoder::Cycles;
 
-use crate::Matches;
+use crate::matches::Matches;
 
 /// Enough for a record's names, punctuation and single values.
 const FIXED_ROOM: usize = 512;
@@ -23,10 +23,30 @@ const KEPT_LATENCIES: usize = 256;
 pub(super) struct Buffer {
     bytes: Vec<u8>,
     len: usize,
-    /// The last whole second that was written, and its text up to the decimal point.
-    second: Option<(i64, [u8; 20])>,
-    /// By cycles, the last latency that was written, the length of its text, and the text.
-    latencies: Vec<(f64, usize, [u8; 24])>,
+    /// The last whole second that was written.
+    second: Option<SpelledSecond>,
+    /// For each number of cycles, the last latency of that many that was written.
+    latencies: Vec<SpelledLatency>,
+}
+
+/// A whole second, and its text up to the decimal point, such as `2025-03-03T09:00:00.`.
+#[derive(Clone, Copy, Debug)]
+struct SpelledSecond {
+    second: i64,
+    text: [u8; 20],
+}
+
+/// A latency, and its text in the first `length` bytes of `text`.
+#[derive(Clone, Copy, Debug)]
+struct SpelledLatency {
+    nanoseconds: f64,
+    length: usize,
+    text: [u8; 24],
+}
+
+impl SpelledLatency {
+    /// Equal to no latency, so the first one is spelled afresh.
+    const NONE: Self = Self { nanoseconds: f64::NAN, length: 0, text: [0; 24] };
 }
 
 /// Adds one record's values to a [`Buffer`] that has room for them. Its place is a plain local
@@ -34,8 +54,8 @@ pub(super) struct Buffer {
 pub(super) struct Text<'a> {
     bytes: &'a mut [u8],
     at: usize,
-    second: &'a mut Option<(i64, [u8; 20])>,
-    latencies: &'a mut [(f64, usize, [u8; 24])],
+    second: &'a mut Option<SpelledSecond>,
+    latencies: &'a mut [SpelledLatency],
 }
 
 impl Buffer {
@@ -46,7 +66,7 @@ impl Buffer {
         let end = self.len + FIXED_ROOM + ITEM_ROOM * items;
         if self.bytes.len() < end {
             self.bytes.resize(end, 0);
-            self.latencies.resize(KEPT_LATENCIES, (f64::NAN, 0, [0; 24]));
+            self.latencies.resize(KEPT_LATENCIES, SpelledLatency::NONE);
         }
         let Self { bytes, len, second, latencies } = self;
         let mut text = Text { bytes, at: *len, second, latencies };
@@ -84,11 +104,13 @@ static OCTETS: [([u8; 4], u8); 256] = {
     let mut table = [([0; 4], 0); 256];
     let mut n = 0;
     while n < 256 {
-        let (a, b, c) = (b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8);
+        let hundreds = b'0' + (n / 100) as u8;
+        let tens = b'0' + (n / 10 % 10) as u8;
+        let ones = b'0' + (n % 10) as u8;
         table[n] = match n {
-            0..10 => ([c, b'.', 0, 0], 2),
-            10..100 => ([b, c, b'.', 0], 3),
-            _ => ([a, b, c, b'.'], 4),
+            0..10 => ([ones, b'.', 0, 0], 2),
+            10..100 => ([tens, ones, b'.', 0], 3),
+            _ => ([hundreds, tens, ones, b'.'], 4),
         };
         n += 1;
     }
@@ -117,11 +139,10 @@ impl Text<'_> {
         match number.into() {
             number @ 0..100_000_000 => {
                 let digits = eight_digits(number as u32);
-                let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-                self.first(
-                    8 - zeros as usize,
-                    ((digits | ASCII_ZEROS) >> (8 * zeros)).to_le_bytes(),
-                )
+                // The bit in the last digit's byte keeps that digit, so that 0 is written as `0`.
+                let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
+                let text = (digits | ASCII_ZEROS) >> (8 * leading_zeros);
+                self.first(8 - leading_zeros as usize, text.to_le_bytes())
             }
             number => self.raw(itoa::Buffer::new().format(number)),
         }
@@ -133,6 +154,7 @@ impl Text<'_> {
         for number in numbers {
             self.number(number).first(1, [separator]);
         }
+        // The last number has no separator after it.
         self.at -= usize::from(self.at > start);
         self
     }
@@ -142,13 +164,14 @@ impl Text<'_> {
         let Some(kept) = self.latencies.get_mut(cycles.get() as usize) else {
             return self.raw(zmij::Buffer::new().format(nanoseconds));
         };
-        if kept.0 != nanoseconds {
+        if kept.nanoseconds != nanoseconds {
             let mut buffer = zmij::Buffer::new();
             let text = buffer.format(nanoseconds).as_bytes();
-            kept.2[..text.len()].copy_from_slice(text);
-            (kept.0, kept.1) = (nanoseconds, text.len());
+            kept.text[..text.len()].copy_from_slice(text);
+            kept.length = text.len();
+            kept.nanoseconds = nanoseconds;
         }
-        let (_, length, text) = *kept;
+        let SpelledLatency { length, text, .. } = *kept;
         self.first(length, text)
     }
 
@@ -160,6 +183,7 @@ impl Text<'_> {
                     let (digits, length) = OCTETS[usize::from(octet)];
                     self.first(length.into(), digits);
                 }
+                // The last octet has no dot after it.
                 self.at -= 1;
             }
             IpAddr::V6(address) => {
@@ -175,16 +199,18 @@ impl Text<'_> {
     #[inline(always)]
     pub(super) fn timestamp(&mut self, time: Timestamp) -> &mut Self {
         let whole = match *self.second {
-            Some((second, whole)) if second == time.seconds() => whole,
+            Some(kept) if kept.second == time.seconds() => kept.text,
             _ => {
-                let text = time.to_string();
-                self.second
-                    .insert((time.seconds(), std::array::from_fn(|at| text.as_bytes()[at])))
-                    .1
+                let spelled = time.to_string();
+                let text = std::array::from_fn(|at| spelled.as_bytes()[at]);
+                *self.second = Some(SpelledSecond { second: time.seconds(), text });
+                text
             }
         };
+        // The nine decimals are written as one digit and then eight.
+        let tenths = b'0' + (time.nanos() / 100_000_000) as u8;
         let rest = eight_digits(time.nanos() % 100_000_000) | ASCII_ZEROS;
-        self.first(20, whole).first(1, [b'0' + (time.nanos() / 100_000_000) as u8]);
+        self.first(20, whole).first(1, [tenths]);
         self.first(8, rest.to_le_bytes()).raw("Z")
     }
 }
@@ -193,9 +219,18 @@ const ASCII_ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 
 /// The eight decimal digits of `number`, one in each byte, the first in the lowest.
 ///
-/// The halves, quarters and eighths of a word are divided at once, by multiplying.
+/// The halves, quarters and eighths of a word are divided at once, by multiplying: 10,486 / 2^20
+/// is close enough to 1 / 100 for four digits, and 103 / 2^10 to 1 / 10 for two. For 12,345,678,
+/// from the lowest bits up:
+///
+/// ```text
+/// fours  | 1234          | 5678          |
+/// twos   | 12    | 34    | 56    | 78    |
+/// result | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 |
+/// ```
 #[inline(always)]
 fn eight_digits(number: u32) -> u64 {
+    debug_assert!(number < 100_000_000);
     let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
     let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
     let twos = hundreds | (fours - hundreds * 100) << 16;
