@@ -1,25 +1,8 @@
-//! Groups of flags that several commands share.
+//! Groups of flags that several commands share, and the parsers of their values.
 
-mod device;
-mod page;
-mod rules;
-mod traffic;
+pub(crate) mod device;
+pub(crate) mod page;
+pub(crate) mod rules;
+pub(crate) mod traffic;
+pub(crate) mod values;
 mod variables;
-
-use std::fmt::Display;
-use std::str::FromStr;
-
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-pub(crate) use self::device::DeviceArgs;
-pub(crate) use self::page::{PageArgs, title};
-pub(crate) use self::rules::{CompileArgs, EntryArgs, RuleArgs};
-pub(crate) use self::traffic::{RateArgs, open_inputs};
-
-/// Parses one of a library type's named values, so that help and completions can list them.
-pub(crate) fn one_of<T>(all: &[T]) -> impl TypedValueParser<Value = T> + use<T>
-where
-    T: Display + FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| name.parse::<T>())
-}

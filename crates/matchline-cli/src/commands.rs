@@ -26,7 +26,8 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self) -> anyhow::Result<ExitCode> {
+    /// `definition` gives the whole command line's grammar, for the shell's completions.
+    pub(crate) fn run(self, definition: fn() -> clap::Command) -> anyhow::Result<ExitCode> {
         match self {
             Self::Replay(args) => replay::run(args),
             Self::Explain(args) => explain::run(args),
@@ -36,7 +37,7 @@ impl Command {
             Self::Generate(args) => generate::run(args),
             Self::Encoder(args) => encoder::run(args),
             Self::Device(args) => device::run(args),
-            Self::Completions(args) => completions::run(args),
+            Self::Completions(args) => completions::run(args, definition()),
         }
     }
 }

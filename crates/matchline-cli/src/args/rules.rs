@@ -6,9 +6,9 @@ use matchline::rules::{Format, Loader};
 use matchline::tcam::{Isa, Options, RangeEncoding};
 use matchline::{Classifier, RuleSet};
 
-use super::one_of;
+use super::values::{one_of, size};
 use super::variables::Variables;
-use crate::terminal;
+use crate::terminal::console;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Rules")]
@@ -36,10 +36,16 @@ pub(crate) struct RuleArgs {
 impl RuleArgs {
     pub(crate) fn loader(&self) -> Loader {
         let mut loader = Loader::new().skip_bad_rules(self.skip_bad_rules);
-        loader = self.rules.iter().fold(loader, Loader::path);
-        loader = self.variables.apply(loader);
-        loader = self.format.into_iter().fold(loader, Loader::format);
-        self.acl.iter().fold(loader, Loader::acl)
+        for path in &self.rules {
+            loader = loader.path(path);
+        }
+        if let Some(format) = self.format {
+            loader = loader.format(format);
+        }
+        if let Some(acl) = &self.acl {
+            loader = loader.acl(acl);
+        }
+        self.variables.apply(loader)
     }
 
     /// Every file that loading reads.
@@ -50,7 +56,9 @@ impl RuleArgs {
     /// Loads the rules, and shows their warnings.
     pub(crate) fn load(&self) -> anyhow::Result<RuleSet> {
         let rules = tracing::info_span!("load").in_scope(|| self.loader().load())?;
-        rules.warnings().iter().for_each(terminal::notice);
+        for warning in rules.warnings() {
+            console::notice(warning);
+        }
         Ok(rules)
     }
 
@@ -61,9 +69,10 @@ impl RuleArgs {
 
 // Commands that count entries without building them take only these.
 #[derive(Clone, Debug, clap::Args)]
-#[command(next_help_heading = "Entries")]
+#[command(next_help_heading = "Entries (the rows of the TCAM; one rule may take many)")]
 pub(crate) struct EntryArgs {
-    /// How port ranges become entries: prefix, gray, or dirpe:K with chunks of K bits
+    /// How port ranges become entries: prefix (the usual way), gray (often a few less), or dirpe:K
+    /// (far fewer, for a wider key; K is from 1 to 8)
     #[arg(long, value_name = "ENCODING", default_value_t)]
     ranges: RangeEncoding,
 
@@ -79,13 +88,14 @@ impl EntryArgs {
 }
 
 #[derive(Clone, Debug, clap::Args)]
-#[command(next_help_heading = "Entries")]
+#[command(next_help_heading = "Entries (the rows of the TCAM; one rule may take many)")]
 pub(crate) struct CompileArgs {
     #[command(flatten)]
     entries: EntryArgs,
 
-    /// The most entries to build
+    /// The most entries to build, such as 64M
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_MAX_ENTRIES)]
+    #[arg(value_parser = size)]
     max_entries: u64,
 
     /// Force an instruction set for the search; by default, the fastest that the processor has
@@ -95,8 +105,10 @@ pub(crate) struct CompileArgs {
 
 impl CompileArgs {
     pub(crate) fn options(&self) -> Options {
-        self.isa
-            .into_iter()
-            .fold(self.entries.options().max_entries(self.max_entries), Options::isa)
+        let mut options = self.entries.options().max_entries(self.max_entries);
+        if let Some(isa) = self.isa {
+            options = options.isa(isa);
+        }
+        options
     }
 }

@@ -23,7 +23,7 @@ enum Definition {
 }
 
 fn assignment(text: &str) -> Result<Definition, &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in HTTP_PORTS=80")?;
     Ok(Definition::Assignment(name.to_owned(), value.to_owned()))
 }
 
@@ -31,11 +31,14 @@ fn assignment(text: &str) -> Result<Definition, &'static str> {
 pub(super) struct Variables(Vec<Definition>);
 
 impl Variables {
-    pub(super) fn apply(&self, loader: Loader) -> Loader {
-        self.0.iter().fold(loader, |loader, definition| match definition {
-            Definition::File(path) => loader.vars_file(path),
-            Definition::Assignment(name, value) => loader.var(name, value),
-        })
+    pub(super) fn apply(&self, mut loader: Loader) -> Loader {
+        for definition in &self.0 {
+            loader = match definition {
+                Definition::File(path) => loader.vars_file(path),
+                Definition::Assignment(name, value) => loader.var(name, value),
+            };
+        }
+        loader
     }
 }
 

@@ -5,26 +5,29 @@ mod screen;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use matchline::compare::Comparer;
-use matchline::{PipelineBuilder, Summary};
+use matchline::compare::{Comparer, Comparison};
 
 use self::screen::Screen;
-use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs, open_inputs};
-use crate::{terminal, watch};
+use crate::args::device::DeviceArgs;
+use crate::args::rules::{CompileArgs, RuleArgs};
+use crate::args::traffic::{InputArgs, RateArgs, RunArgs};
+use crate::output::files::Files;
+use crate::problem::Problem;
+use crate::terminal::console::{self, Channel};
+use crate::watch;
 
 const EXAMPLES: &str = "\
 Examples:
   matchline compare --rules campus.toml --against campus-next.toml campus.pcap
-  matchline compare --rules router.cfg --acl EDGE --against-acl EDGE-V2 day.pcapng
-  matchline compare --rules et-monday/ --against et-friday/ --vars suricata.yaml day.pcap --json";
+  matchline compare --rules router.cfg --acl EDGE --against-acl EDGE-V2 day.pcap
+  matchline compare --rules et-monday/ --against et-friday/ day.pcap --json";
 
-/// Show what changes, in the hardware and for each packet, if new rules replace the old
+/// Show what changes, for each packet and in the hardware, if new rules replace the old
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// Captures (pcap or pcapng, also gzip or zstd) or ClassBench traces; - is standard input
-    #[arg(value_name = "INPUT", required = true)]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    input: InputArgs,
 
     /// The new rules, read with the same flags as the old ones of --rules; may repeat
     #[arg(long, value_name = "PATH", required_unless_present = "against_acl")]
@@ -38,14 +41,8 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Stop after N packets
-    #[arg(short, long, value_name = "N")]
-    count: Option<u64>,
-
-    /// The threads that read and classify [default: one for each core, up to 8]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-
+    #[command(flatten)]
+    run: RunArgs,
     #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
@@ -57,47 +54,52 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let input = open_inputs(&args.inputs)?;
+    let channel = args.files()?.answer_channel();
     let settings = args.device.settings()?;
-    let (old, new) = (args.rules.compile(&args.compile)?, args.new_rules().compile(&args.compile)?);
+    let old = args.rules.compile(&args.compile)?;
+    let new = args.new_rules().compile(&args.compile)?;
+    let traffic = args.input.open(args.run.count)?;
+
     let comparer = Comparer::new(old, new, settings, args.rate.arrivals())?;
-
-    let mut pipeline = args.count.into_iter().fold(comparer.pipeline(), PipelineBuilder::limit);
-    pipeline = args.threads.map(usize::from).into_iter().fold(pipeline, PipelineBuilder::threads);
-    let pipeline = pipeline.build()?;
+    let pipeline = args.run.apply(comparer.pipeline()).build()?;
     let monitor = pipeline.monitor();
-
-    let show = |summary: Summary| {
-        let comparison = comparer.comparison(summary);
-        for warning in &comparison.warnings {
-            terminal::notice(format_args!("warning: {warning}"));
-        }
-        if args.json {
-            terminal::print_json(&comparison)
-        } else {
-            terminal::print(Screen(&comparison))
-        }
-    };
-    match watch::run(pipeline, input, true)? {
-        Ok(summary) => show(summary)?,
+    match watch::replay::run(pipeline, traffic.input) {
+        Ok(summary) => args.show(&comparer.comparison(summary), channel)?,
         Err(error) => {
             if monitor.packets() > 0 {
                 // The error that stopped the run matters more than a failure to show its results.
-                let _ = show(monitor.summary());
+                let _ = args.show(&comparer.comparison(monitor.summary()), channel);
             }
-            return Err(error.into());
+            return Err(error);
         }
     }
     Ok(ExitCode::SUCCESS)
 }
 
 impl Args {
+    fn files(&self) -> Result<Files, Problem> {
+        let mut read = self.rules.files();
+        read.extend(self.new_rules().files());
+        read.extend(self.input.inputs.clone());
+        read.extend(self.device.device_file.clone());
+        Files::reading(read)
+    }
+
     fn new_rules(&self) -> RuleArgs {
         let mut new = self.rules.clone();
         if !self.against.is_empty() {
             new.rules.clone_from(&self.against);
         }
-        new.acl = self.against_acl.clone().or(new.acl);
+        if self.against_acl.is_some() {
+            new.acl.clone_from(&self.against_acl);
+        }
         new
+    }
+
+    fn show(&self, comparison: &Comparison, channel: Channel) -> Result<(), Problem> {
+        for warning in &comparison.warnings {
+            console::warning(warning);
+        }
+        if self.json { channel.print_json(comparison) } else { channel.print(Screen(comparison)) }
     }
 }

@@ -2,13 +2,11 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
-
-use crate::terminal;
+use crate::terminal::console::Channel;
 
 const EXAMPLES: &str = "\
 Examples:
-  matchline completions bash > ~/.local/share/bash-completion/completions/matchline
+  matchline completions bash > /etc/bash_completion.d/matchline
   matchline completions fish > ~/.config/fish/completions/matchline.fish";
 
 /// Print a completion script for a shell
@@ -16,13 +14,14 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// The shell
+    #[arg(ignore_case = true)]
     shell: clap_complete::Shell,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: Args, mut definition: clap::Command) -> anyhow::Result<ExitCode> {
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "matchline", &mut script);
-    terminal::print(String::from_utf8_lossy(&script))?;
+    clap_complete::generate(args.shell, &mut definition, "matchline", &mut script);
+    Channel::Stdout.print(String::from_utf8_lossy(&script))?;
     Ok(ExitCode::SUCCESS)
 }

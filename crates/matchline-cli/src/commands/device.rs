@@ -1,48 +1,54 @@
 //! The `device` command.
 
+use std::fmt::{self, Display, Formatter};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::bail;
-use clap::value_parser;
 use matchline::encoder::Figure;
+use matchline::inert::escape;
 use matchline::tcam::line::{Card, Mismatches};
 use matchline::{Device, DeviceReport};
 use serde::Serialize;
 
-use crate::args::DeviceArgs;
-use crate::exit::Usage;
-use crate::terminal::{self, Table, count, counted, decimal};
+use crate::args::device::DeviceArgs;
+use crate::args::values::{count, size, within};
+use crate::output::files::Files;
+use crate::problem::Problem;
+use crate::terminal::layout::{Facts, paragraph};
+use crate::terminal::numbers::{counted, decimal, measured};
+use crate::terminal::table::Column::{Label, Number, Text};
+use crate::terminal::table::Table;
+use crate::terminal::{console, hardware};
 
 const EXAMPLES: &str = "\
 Examples:
   matchline device --entries 4096 --key-bits 144
-  matchline device --entries 65536 --key-bits 296 --lines segmented --stage pipelined --json
-  matchline device --key-bits 144 --spice 180nm.sp > line.cir && ngspice -b line.cir";
+  matchline device --entries 64K --key-bits 296 --stage pipelined --json
+  matchline device --key-bits 144 --spice 180nm.sp > line.cir";
 
 /// Work out the clock, search time, energy and size of a TCAM
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// How many entries it holds
+    /// How many entries it holds, such as 4096 or 64K
     #[arg(long, value_name = "N", required_unless_present = "spice")]
-    #[arg(value_parser = value_parser!(u64).range(1..))]
+    #[arg(value_parser = within(size, 1..=u64::MAX))]
     entries: Option<u64>,
 
-    /// How many ternary cells each entry has
-    #[arg(long, value_name = "W", value_parser = value_parser!(u32).range(1..=65_536))]
+    /// How many bits each entry has; each is 0, 1 or "either"
+    #[arg(long, value_name = "W", value_parser = within(size, 1..=65_536_u32))]
     key_bits: u32,
 
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
 
-    /// Print an ngspice deck for one match line instead, using the transistor models in CARD
+    /// Print one entry's circuit (its match line) for ngspice instead, using the transistor models in CARD
     #[arg(long, value_name = "CARD", conflicts_with = "json")]
     spice: Option<PathBuf>,
 
-    /// How many cells of the deck's line mismatch [default: 1]
-    #[arg(long, value_name = "K", requires = "spice")]
+    /// How many of that entry's bits differ from the key [default: 1]
+    #[arg(long, value_name = "K", requires = "spice", value_parser = within(count, 0..=u32::MAX))]
     mismatches: Option<u32>,
 
     #[command(flatten)]
@@ -59,29 +65,47 @@ struct Figures {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let read = args.device.device_file.iter().chain(&args.spice).cloned();
+    let channel = Files::reading(read)?.answer_channel();
     let device = Device::new(&args.device.settings()?, args.entries.unwrap_or(1), args.key_bits)?;
     if let Some(card) = &args.spice {
-        terminal::print(args.deck(&device, card)?)?;
+        channel.print(args.deck(&device, card)?)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let (banks, segment_bits) = (device.array().banks(), device.array().segment_bits());
-    let figures = Figures { schema: 1, report: device.report(), banks, segment_bits };
-    if args.json { terminal::print_json(&figures) } else { terminal::print(figures.screen()) }?;
+    let figures = Figures {
+        schema: 1,
+        report: device.report(),
+        banks: device.array().banks(),
+        segment_bits: device.array().segment_bits(),
+    };
+    if args.json {
+        channel.print_json(&figures)?;
+    } else {
+        channel.print(figures)?;
+    }
     Ok(ExitCode::SUCCESS)
 }
 
 impl Args {
-    fn deck(&self, device: &Device, card: &Path) -> anyhow::Result<String> {
-        let (line, mismatches) = (device.array().line(), self.mismatches.unwrap_or(1));
-        let first = device.array().segment_bits().filter(|&bits| bits < line.cells());
-        let room = line.cells() - first.unwrap_or(0);
+    fn deck(&self, device: &Device, card: &Path) -> Result<String, Problem> {
+        let line = device.array().line();
+        let mismatches = self.mismatches.unwrap_or(1);
+        // The mismatches are put at the end of the line, and must stay out of its first segment.
+        let first_segment = device.array().segment_bits().filter(|&bits| bits < line.cells());
+        let room = line.cells() - first_segment.unwrap_or(0);
         if mismatches > room {
-            bail!(Usage(format!("--mismatches can be at most {room} on this line")));
+            return Err(Problem::usage(
+                format!("--mismatches can be at most {room} on this line"),
+                "give fewer, or more --key-bits",
+            ));
         }
-        let card = Card::open(card)?;
+        let card = Card::open(card).map_err(|error| {
+            let help = "give --spice a SPICE file with a `.model` of an nmos and of a pmos";
+            Problem::new(escape(&error.to_string()), help)
+        })?;
         if line.cells() < self.key_bits {
-            terminal::notice(format_args!(
-                "note: the key takes several lines side by side; this is one, of {} cells",
+            console::note(format_args!(
+                "the key takes several lines side by side; this is one, of {} cells",
                 line.cells()
             ));
         }
@@ -89,34 +113,39 @@ impl Args {
     }
 }
 
-impl Figures {
-    fn screen(&self) -> String {
-        let it = &self.report;
-        let mut table = Table::new("<><<");
-        let mut row = |name: &str, figure: Figure<f64>, unit: &str| {
-            table.row([name, &decimal(figure.value()), unit, &figure.source().to_string()]);
+impl Display for Figures {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let device = &self.report;
+        f.write_str(&paragraph(&format!(
+            "A TCAM of {} of {} runs at {}.\nA search takes {}.",
+            counted(device.entries, "entry", "entries"),
+            counted(device.key_bits, "bit", "bits"),
+            measured(device.clock_mhz.value(), "MHz"),
+            counted(device.search_cycles.value().get(), "cycle", "cycles"),
+        )))?;
+
+        let mut table = Table::new([Label, Number, Label, Label, Text]);
+        let mut row = |name: &str, figure: Figure<f64>, unit: &str, meaning: &str| {
+            let value = decimal(figure.value());
+            table.row([name, &value, unit, &figure.source().to_string(), meaning]);
         };
-        row("Clock", it.clock_mhz, "MHz");
-        row("Period", it.period_ns, "ns");
-        row("Encoder", it.encoder_ns, "ns");
-        row("Mask path", it.mask_path_ns, "ns");
-        row("Search time", it.search_ns, "ns");
-        row("Search cycles", it.search_cycles.map(|cycles| cycles.get() as f64), "");
-        row("Energy per search", it.energy_per_search_pj, "pJ");
-        row("Transistors", it.transistors.map(|count| count as f64), "");
-        let segment = self.segment_bits.map(|bits| format!(" ({bits} bits first)"));
-        let columns = it.columns.map(|columns| format!(" in {columns} columns"));
-        format!(
-            "{} of {} in {}, {} lines{}\n{} encoder of {} inputs{}, {} stage\n\n{table}",
-            counted(it.entries, "entry", "entries"),
-            counted(it.key_bits, "bit", "bits"),
-            counted(self.banks, "bank", "banks"),
-            it.lines,
-            segment.unwrap_or_default(),
-            it.design,
-            count(it.encoder_inputs),
-            columns.unwrap_or_default(),
-            it.stage,
-        )
+        row("Clock", device.clock_mhz, "MHz", "");
+        row("Period", device.period_ns, "ns", "one cycle of the clock");
+        row("Encoder", device.encoder_ns, "ns", "to find the first hit");
+        row("Mask path", device.mask_path_ns, "ns", "to clear that hit for the next");
+        row("Search time", device.search_ns, "ns", "to compare a key with every entry");
+        let search_cycles = device.search_cycles.map(|cycles| cycles.get() as f64);
+        row("Search cycles", search_cycles, "", "that time, in whole cycles");
+        row("Energy", device.energy_per_search_pj, "pJ", "for a search that matches nothing");
+        row("Transistors", device.transistors.map(|count| count as f64), "", "");
+
+        let mut parts = vec![format!("{} of entries", counted(self.banks, "bank", "banks"))];
+        if let Some(bits) = self.segment_bits {
+            parts[0] += &format!("; the first {bits} bits of each are compared first");
+        }
+        parts.extend(hardware::parts(device));
+        let mut facts = Facts::default();
+        facts.add("Parts", parts);
+        write!(f, "\n{table}\n{facts}")
     }
 }

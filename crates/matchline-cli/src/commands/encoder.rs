@@ -1,20 +1,18 @@
 //! The `encoder` command: an encoder's size and speed, or its Verilog.
 
 mod figures;
-mod text;
+mod screen;
 
-use std::io;
 use std::process::ExitCode;
 
-use anyhow::bail;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::TypedValueParser;
 use matchline::encoder::{Design, Encoder, Error, MultiMatch, Published, Stage};
 use serde::Serialize;
 
 use self::figures::Figures;
-use crate::args::one_of;
-use crate::exit::Usage;
-use crate::terminal;
+use crate::args::values::{columns, named, one_of, size, within};
+use crate::problem::Problem;
+use crate::terminal::console::Channel;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,32 +22,34 @@ Examples:
   matchline encoder --inputs 256 --verilog > encoder.v
   matchline encoder --inputs 256 --stage pipelined --verilog > stage.v";
 
-/// Size and time a priority encoder, or write it as Verilog
+/// Size and time a priority encoder, which finds a TCAM's first hit, or write it as Verilog
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// How many inputs: a power of two, 4 or more
+    /// How many inputs, one for each entry: a power of two, such as 64 or 4K
     #[arg(long, value_name = "N", required_unless_present = "table")]
+    #[arg(value_parser = within(size, 0..=usize::MAX))]
     inputs: Option<usize>,
 
     /// How it is built; name several, or `all`, to compare them
     #[arg(long, default_value = "2d", num_args = 1.., value_delimiter = ',')]
     #[arg(value_parser = designs())]
-    design: Vec<Option<Design>>,
+    design: Vec<Choice>,
 
     /// Inputs in a row of `2d` or a group of `parallel`
-    #[arg(long, value_name = "M", value_parser = one_of(&[4_u8, 8, 16]).map(usize::from))]
+    #[arg(long, value_name = "M", value_parser = columns())]
     columns: Option<usize>,
 
-    /// Make the multiplexer of `2d` wait for its row encoder
+    /// Make `2d` finish choosing a row before it starts on the columns, which is slower
     #[arg(long)]
     no_lookahead: bool,
 
-    /// Put the encoder in the clocked stage that emits every match
+    /// Put the encoder in its stage: the clocked circuit that lists every match, one a cycle
     #[arg(long)]
     multi_match: bool,
 
-    /// Which stage that is; implies --multi-match [default: paper]
+    /// Which stage: as published (paper), or overlapped for a faster clock (pipelined); implies
+    /// --multi-match [default: paper]
     #[arg(long, value_parser = one_of(Stage::ALL))]
     stage: Option<Stage>,
 
@@ -57,7 +57,7 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with = "json")]
     verilog: bool,
 
-    /// Set the paper's Table II beside our figures
+    /// Set our figures beside those published for the 2d design (Nguyen, Nguyen and Pham, 2017)
     #[arg(long, conflicts_with_all = [
         "inputs", "design", "columns", "no_lookahead", "multi_match", "stage", "verilog",
     ])]
@@ -68,10 +68,19 @@ pub(crate) struct Args {
     json: bool,
 }
 
-/// A design by its name, or none for `all`.
-fn designs() -> impl TypedValueParser<Value = Option<Design>> {
+/// One value of `--design`.
+#[derive(Clone, Copy, Debug)]
+enum Choice {
+    One(Design),
+    All,
+}
+
+fn designs() -> impl TypedValueParser<Value = Choice> {
     let names = Design::ALL.iter().map(|design| design.name()).chain(["all"]);
-    PossibleValuesParser::new(names).map(|name| name.parse().ok())
+    named(names.map(str::to_owned).collect(), |name| match name {
+        "all" => Some(Choice::All),
+        _ => name.parse().ok().map(Choice::One),
+    })
 }
 
 #[derive(Serialize)]
@@ -88,27 +97,35 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         Some(inputs) => args.encoders(inputs)?,
         None => Published::TABLE.iter().map(Published::encoder).collect(),
     };
-    let stage = args.stage.or(args.multi_match.then(Stage::default));
+    let mut stage = args.stage;
+    if args.multi_match && stage.is_none() {
+        stage = Some(Stage::default());
+    }
 
     if args.verilog {
-        let [encoder] = encoders[..] else { bail!(Usage("--verilog takes one design".to_owned())) };
+        let [encoder] = encoders[..] else {
+            let help = "run the command once for each --design";
+            return Err(Problem::usage("--verilog takes one design", help).into());
+        };
         let netlist = match stage {
             Some(stage) => MultiMatch::new(encoder, stage)?.netlist()?,
             None => encoder.netlist()?,
         };
-        netlist.write_verilog(io::stdout().lock())?;
+        Channel::Stdout.write_with(|out| netlist.write_verilog(out))?;
         return Ok(ExitCode::SUCCESS);
     }
 
-    let designs = encoders.into_iter().map(|encoder| Figures::of(encoder, stage));
-    let designs = designs.collect::<Result<Vec<_>, _>>()?;
+    let mut designs = Vec::new();
+    for encoder in encoders {
+        designs.push(Figures::of(encoder, stage)?);
+    }
     if args.json {
-        let only = designs.first().filter(|_| designs.len() == 1);
-        terminal::print_json(&Json { schema: 1, only, designs: &designs })?;
+        let only = if designs.len() == 1 { designs.first() } else { None };
+        Channel::Stdout.print_json(&Json { schema: 1, only, designs: &designs })?;
     } else if args.table {
-        terminal::print(text::table_ii(&designs))?;
+        Channel::Stdout.print(screen::published_table(&designs))?;
     } else {
-        terminal::print(text::designs(&designs))?;
+        Channel::Stdout.print(screen::designs(&designs))?;
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -116,28 +133,45 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 impl Args {
     /// The encoders asked for, each once.
     fn encoders(&self, inputs: usize) -> Result<Vec<Encoder>, Error> {
-        let plain = |design| Encoder::builder(inputs).design(design);
+        let designs = self.designs(inputs)?;
+        // An option goes to the designs that have it. If none has, the builder says so.
+        let gets =
+            |design, has: fn(Design) -> bool| has(design) || !designs.iter().any(|&it| has(it));
+        let mut encoders = Vec::new();
+        for &design in &designs {
+            let mut builder = Encoder::builder(inputs).design(design);
+            if self.no_lookahead && gets(design, Design::takes_lookahead) {
+                builder = builder.lookahead(false);
+            }
+            if let Some(columns) = self.columns
+                && gets(design, Design::takes_columns)
+            {
+                builder = builder.columns(columns);
+            }
+            encoders.push(builder.build()?);
+        }
+        Ok(encoders)
+    }
+
+    /// The designs asked for, each once. `all` stands for those that come in this size.
+    fn designs(&self, inputs: usize) -> Result<Vec<Design>, Error> {
+        let build = |design| Encoder::builder(inputs).design(design).build();
         // A size that no design has is an error even when `all` names them.
-        plain(Design::default()).build()?;
-        let all = || Design::ALL.iter().copied().filter(|&design| plain(design).build().is_ok());
-        let mut designs: Vec<Design> = Vec::new();
-        for named in &self.design {
-            for design in named.map_or_else(|| all().collect(), |design| vec![design]) {
+        build(Design::default())?;
+        let mut designs = Vec::new();
+        for choice in &self.design {
+            let chosen = match *choice {
+                Choice::One(design) => vec![design],
+                Choice::All => {
+                    Design::ALL.iter().copied().filter(|&it| build(it).is_ok()).collect()
+                }
+            };
+            for design in chosen {
                 if !designs.contains(&design) {
                     designs.push(design);
                 }
             }
         }
-
-        // An option goes to the designs that have it. If none has, the builder says so.
-        let applies =
-            |design, has: fn(Design) -> bool| has(design) || !designs.iter().any(|&it| has(it));
-        let build = |&design: &Design| {
-            let builder = plain(design)
-                .lookahead(!(self.no_lookahead && applies(design, Design::takes_lookahead)));
-            let columns = self.columns.filter(|_| applies(design, Design::takes_columns));
-            columns.map_or(builder, |columns| builder.columns(columns)).build()
-        };
-        designs.iter().map(build).collect()
+        Ok(designs)
     }
 }

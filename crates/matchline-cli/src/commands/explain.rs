@@ -1,40 +1,48 @@
 //! The `explain` command.
 
+mod replayed;
 mod story;
 
-use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::mpsc;
 
-use anyhow::{Context, anyhow, bail};
-use matchline::encoder::{Cycles, Picoseconds};
-use matchline::{Batch, Classifier, Device, DeviceSettings, Explanation, Header, Pipeline};
+use matchline::encoder::Picoseconds;
+use matchline::{Device, Explanation, Header, Pipeline};
 use serde::Serialize;
 
+use self::replayed::Replayed;
 use self::story::Story;
-use crate::args::{CompileArgs, DeviceArgs, RateArgs, RuleArgs, open_inputs};
-use crate::exit::Usage;
-use crate::output::{Files, is_standard_stream};
-use crate::{terminal, watch};
+use crate::args::device::DeviceArgs;
+use crate::args::rules::{CompileArgs, RuleArgs};
+use crate::args::traffic::{InputArgs, RateArgs};
+use crate::args::values::{count, within};
+use crate::output::files::Files;
+use crate::output::kind::Kind;
+use crate::output::stream::Output;
+use crate::problem::Problem;
+use crate::terminal::console::Channel;
+
+const USAGE: &str = "\
+matchline explain [OPTIONS] --rules <PATH> --header <HEADER>
+       matchline explain [OPTIONS] --rules <PATH> --packet <N> <INPUT>...";
 
 const EXAMPLES: &str = "\
 Examples:
-  matchline explain --rules campus.toml --header 'tcp 10.1.0.7:4000 > 10.10.0.2:22'
-  matchline explain --rules campus.toml --header 'udp [2001:db8::1]:53 > [2001:db8::2]:53 vlan=7'
-  matchline explain --rules campus.toml campus.pcap --packet 12 --vcd packet.vcd";
+  matchline explain -r campus.toml --header 'tcp 10.1.0.7:4000 > 10.10.0.2:22'
+  matchline explain -r campus.toml --header 'icmpv6 2001:db8::1 > 2001:db8::2'
+  matchline explain -r campus.toml campus.pcap --packet 12 --vcd packet.vcd";
 
-/// Follow one packet through the key, the match lines and each cycle of the encoder
+/// Follow one packet through the hardware, bit by bit and cycle by cycle
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
 #[command(group(clap::ArgGroup::new("subject").required(true).args(["packet", "header"])))]
+#[command(mut_arg("inputs", |it| it.required(false).requires("packet").conflicts_with("header")))]
 pub(crate) struct Args {
-    /// Captures or traces that hold the packet; - is standard input
-    #[arg(value_name = "INPUT", requires = "packet", conflicts_with = "header")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    input: InputArgs,
 
     /// The packet's number in the input, from 1, as in Wireshark
-    #[arg(long, value_name = "N", requires = "inputs", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", requires = "inputs", value_parser = within(count, 1..=u64::MAX))]
     packet: Option<u64>,
 
     /// A header, such as "tcp 10.0.0.1:4000 > 10.0.0.2:22". It may go on with tcp_flags=syn,ack
@@ -60,17 +68,6 @@ pub(crate) struct Args {
     compile: CompileArgs,
 }
 
-/// A packet of the input, and its latency behind the packets before it.
-#[derive(Clone, Copy, Debug, Serialize)]
-struct Replayed {
-    pcap_cnt: u64,
-    dropped: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cycles: Option<Cycles>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    latency_ns: Option<f64>,
-}
-
 /// What `--json` prints.
 #[derive(Serialize)]
 struct Report<'a> {
@@ -81,79 +78,44 @@ struct Report<'a> {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let waveform_only = args.vcd.as_deref().is_some_and(is_standard_stream);
-    if waveform_only && args.json {
-        bail!(Usage("--json and --vcd cannot both go to standard output".to_owned()));
+    let mut read = args.rules.files();
+    read.extend(args.input.inputs.clone());
+    read.extend(args.device.device_file.clone());
+    let mut files = Files::reading(read)?;
+    let waveform = args.vcd.as_deref().map(|path| files.claim(path, Kind::Waveform)).transpose()?;
+    let is_waveform_only = waveform.as_ref().is_some_and(Output::is_stdout);
+    if is_waveform_only && args.json {
+        let message = "--json and --vcd cannot both go to standard output";
+        return Err(Problem::usage(message, "give --vcd the name of a file").into());
     }
     let settings = args.device.settings()?;
     let classifier = args.rules.compile(&args.compile)?;
     let device = Device::for_classifier(&settings, &classifier)?;
-    let read = args.inputs.iter().chain(&args.device.device).cloned().chain(args.rules.files());
-    let waveform = args.vcd.as_ref().map(|path| Files::reading(read).create(path)).transpose()?;
 
-    let (header, replayed) = match args.header {
-        Some(header) => (header, None),
-        None => find(&args, &classifier, settings).map(|(header, it)| (header, Some(it)))?,
+    let (header, replayed) = match (args.header, args.packet) {
+        (Some(header), _) => (header, None),
+        (None, Some(number)) => {
+            let input = args.input.open(Some(number))?.input;
+            let pipeline = Pipeline::builder(classifier.clone());
+            let pipeline = pipeline.device(settings).arrivals(args.rate.arrivals());
+            let (header, replayed) = replayed::find(number, pipeline, input)?;
+            (header, Some(replayed))
+        }
+        (None, None) => unreachable!("the parser asks for one of --header and --packet"),
     };
     let explanation = Explanation::new(&classifier, &device, &header);
 
-    if let Some(out) = waveform {
+    if let Some(waveform) = waveform {
         let period = Picoseconds::new((device.period_ns().value() * 1000.0).round() as u64);
-        let mut out = BufWriter::new(out);
-        explanation.drain().write_vcd_at(period, &mut out)?;
-        out.flush()?;
+        explanation.drain().write_vcd_at(period, waveform)?;
     }
-    if waveform_only {
-        return Ok(ExitCode::SUCCESS);
-    }
-    match args.json {
-        true => terminal::print_json(&Report { explanation: &explanation, replay: replayed })?,
-        false => terminal::print(Story {
-            explanation: &explanation,
-            classifier: &classifier,
-            device: &device,
-            replayed,
-        })?,
+    files.finish()?;
+    if args.json {
+        Channel::Stdout.print_json(&Report { explanation: &explanation, replay: replayed })?;
+    } else if !is_waveform_only {
+        let story =
+            Story { explanation: &explanation, classifier: &classifier, device: &device, replayed };
+        Channel::Stdout.print(story)?;
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Replays the input up to the packet.
-fn find(
-    args: &Args,
-    classifier: &Classifier,
-    settings: DeviceSettings,
-) -> anyhow::Result<(Header, Replayed)> {
-    let number = args.packet.context("no packet was named")?;
-    let (found, wanted) = mpsc::channel();
-    let keep_last = move |batch: &Batch| {
-        if let Some(record) = batch.records().last().filter(|record| record.number() == number) {
-            let replayed = Replayed {
-                pcap_cnt: number,
-                dropped: record.dropped(),
-                cycles: record.cycles(),
-                latency_ns: record.latency_ns(),
-            };
-            let header = record.packet().header().copied();
-            found.send((header, replayed)).map_err(std::io::Error::other)?;
-        }
-        Ok(())
-    };
-    let pipeline =
-        Pipeline::builder(classifier.clone()).device(settings).arrivals(args.rate.arrivals());
-    let pipeline = pipeline.limit(number).sink(keep_last).build()?;
-    let summary = watch::run(pipeline, open_inputs(&args.inputs)?, true)??;
-    let Ok((header, replayed)) = wanted.try_recv() else {
-        for warning in &summary.warnings {
-            terminal::notice(format_args!("warning: {warning}"));
-        }
-        let read = terminal::counted(summary.packets.read, "packet", "packets");
-        if summary.run.cancelled {
-            bail!("stopped after {read}, before packet {number}");
-        }
-        bail!("there is no packet {number}: the input has {read}");
-    };
-    let header = header
-        .map_err(|reason| anyhow!("packet {number} has no IP header to classify ({reason})"))?;
-    Ok((header, replayed))
 }

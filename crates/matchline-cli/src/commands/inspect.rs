@@ -2,27 +2,30 @@
 
 mod screen;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
+use matchline::html;
 use matchline::inspect::{DEFAULT_BUDGET, Inspector, Size};
-use matchline::{Rate, html};
 
 use self::screen::Screen;
-use crate::args::{DeviceArgs, EntryArgs, PageArgs, RuleArgs, title};
-use crate::output::Files;
-use crate::terminal;
+use crate::args::device::DeviceArgs;
+use crate::args::page::{PageArgs, title};
+use crate::args::rules::{EntryArgs, RuleArgs};
+use crate::args::values::steps;
+use crate::output::files::Files;
+use crate::problem::{Problem, StdoutClosed};
+use crate::terminal::{console, numbers};
 
 const DOES_NOT_FIT: u8 = 3;
 
 const EXAMPLES: &str = "\
 Examples:
   matchline inspect --rules campus.toml
-  matchline inspect --rules router.cfg --acl EDGE --capacity 4096x144 --block 512x44
-  matchline inspect --rules et/ --vars suricata.yaml --ranges dirpe:4 --budget 5G
-  matchline inspect --rules acl.rules --json | jq '.shadowed[] | select(.actions_differ)'";
+  matchline inspect -r router.cfg --acl EDGE --capacity 4Kx144 --block 512x44
+  matchline inspect -r et/ --vars suricata.yaml --ranges dirpe:4 --budget 5G
+  matchline inspect --rules acl.rules --json | jq .shadowed";
 
-/// Report a rule set's size, fit, shadowed rules and worst case, without traffic
+/// Check rules without traffic: do they fit, which never come first, and what is the worst case?
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -34,7 +37,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ENTRIESxBITS")]
     block: Option<Size>,
 
-    /// The work that each search may do before it settles for bounds, such as 5G
+    /// The steps that each of its searches may take before it settles for bounds, such as 5G
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_BUDGET, value_parser = steps)]
     budget: u64,
 
@@ -52,38 +55,51 @@ pub(crate) struct Args {
     entries: EntryArgs,
 }
 
-fn steps(text: &str) -> Result<u64, &'static str> {
-    let scaled = || text.parse::<Rate>().ok().map(|steps| steps.to_f64().ceil() as u64);
-    text.parse().ok().or_else(scaled).ok_or("expected a number of steps, such as 2000 or 5G")
-}
-
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut inspector = Inspector::new()
-        .options(args.entries.options())
-        .device(args.device.settings()?)
-        .budget(args.budget);
-    inspector = args.capacity.into_iter().fold(inspector, Inspector::capacity);
-    inspector = args.block.into_iter().fold(inspector, Inspector::block);
+    let mut read = args.rules.files();
+    read.extend(args.device.device_file.clone());
+    let mut files = Files::reading(read)?;
+    let page = args.page.claim(&mut files)?;
+    let inspector = args.inspector()?;
     let rules = args.rules.load()?;
-    let read = args.rules.files().into_iter().chain(args.device.device.clone());
-    let page = args.page.create(&mut Files::reading(read))?;
     let inspection = tracing::info_span!("inspect").in_scope(|| inspector.inspect(&rules))?;
 
-    let title = title(&args.rules.rules, &[]);
-    let written = page.map_or(Ok(()), |it| html::write_inspection(it, &title, &inspection, &rules));
-    let mut out = args.page.results();
-    let shown = written.and(if args.json {
-        terminal::write_json(&inspection, out)
+    if let Some(page) = page {
+        let title = title(&args.rules.rules, &[]);
+        match html::write_inspection(page, &title, &inspection, &rules) {
+            // A script that stops reading the page early still needs the status of the fit.
+            Err(error) if StdoutClosed::caused(&error) => {}
+            written => written?,
+        }
+    }
+    let channel = files.answer_channel();
+    files.finish()?;
+    if args.json {
+        channel.print_json(&inspection)?;
     } else {
-        out.write_all(Screen { inspection: &inspection, rules: &rules }.to_string().as_bytes())
-    });
-    // A script that stops reading early still needs to know of the fit.
-    shown.or_else(|it| if it.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(it) })?;
+        channel.print(Screen { inspection: &inspection, rules: &rules })?;
+    }
     if !inspection.is_exact() {
-        terminal::notice(format_args!(
-            "warning: a search ran out of its {} steps, so some answers are bounds; raise --budget",
-            terminal::count(args.budget),
+        console::warning(format_args!(
+            "a search ran out of its {} steps, so some answers are bounds; raise --budget",
+            numbers::count(args.budget),
         ));
     }
     Ok(if inspection.fits() { ExitCode::SUCCESS } else { ExitCode::from(DOES_NOT_FIT) })
+}
+
+impl Args {
+    fn inspector(&self) -> Result<Inspector, Problem> {
+        let mut inspector = Inspector::new()
+            .options(self.entries.options())
+            .device(self.device.settings()?)
+            .budget(self.budget);
+        if let Some(capacity) = self.capacity {
+            inspector = inspector.capacity(capacity);
+        }
+        if let Some(block) = self.block {
+            inspector = inspector.block(block);
+        }
+        Ok(inspector)
+    }
 }

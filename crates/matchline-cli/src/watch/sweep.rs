@@ -1,48 +1,49 @@
-//! Sees a sweep through to its end: the progress bar, and Ctrl-C.
+//! Watches a sweep.
 
 use std::io::{self, IsTerminal};
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 use indicatif::ProgressBar;
 use matchline::sweep::{Progress, Report, Sweep};
 use matchline::{Error, Input};
 
-use super::{INTERRUPTED, REDRAW, Stop, bar};
-use crate::terminal::{count, counted};
+use super::bar::{self, REDRAW};
+use crate::signals::GentleStop;
+use crate::terminal::numbers::{count, counted};
 
-/// Runs `sweep`, and gives it back with how it ended. The first Ctrl-C ends it with its rows so
-/// far, and a second ends it at once.
-pub(crate) fn run(mut sweep: Sweep, input: Input) -> io::Result<(Sweep, Result<Report, Error>)> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let (progress, size) = (sweep.progress(), input.size());
-    runtime.block_on(async {
-        let mut stop = Stop::listen()?;
-        let bar = io::stderr().is_terminal().then(|| bar(size));
-        let mut redraw = tokio::time::interval_at(tokio::time::Instant::now() + REDRAW, REDRAW);
-        let mut stopping = false;
-        let mut work = tokio::task::spawn_blocking(move || {
-            let outcome = sweep.run(input);
-            (sweep, outcome)
-        });
-        loop {
-            tokio::select! {
-                done = &mut work => {
-                    bar.inspect(ProgressBar::finish_and_clear);
-                    return Ok(done?);
-                }
-                () = stop.requested() => match std::mem::replace(&mut stopping, true) {
-                    false => progress.stop(),
-                    true => std::process::exit(INTERRUPTED),
-                },
-                _ = redraw.tick(), if bar.is_some() => bar.iter().for_each(|bar| draw(bar, &progress)),
+/// Runs `sweep`. Ctrl-C ends it with its rows so far.
+pub(crate) fn run(sweep: &mut Sweep, input: Input) -> Result<Report, Error> {
+    let progress = sweep.progress();
+    let _gentle_stop = GentleStop::with({
+        let progress = progress.clone();
+        move || progress.stop()
+    });
+    if !io::stderr().is_terminal() {
+        return sweep.run(input);
+    }
+
+    let bar = bar::for_input(input.size());
+    // Nothing is sent. Dropping the sender tells the thread that draws to end.
+    let (running, ended) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
+                draw(&bar, &progress);
             }
-        }
+            bar.finish_and_clear();
+        });
+        let outcome = sweep.run(input);
+        drop(running);
+        outcome
     })
 }
 
+/// Shows how much of the input has been read, and after that how many rates have been found.
 fn draw(bar: &ProgressBar, progress: &Progress) {
     let Some((done, total)) = progress.searches() else {
         bar.set_message(counted(progress.packets(), "packet", "packets"));
-        return bar.set_position(progress.bytes());
+        bar.set_position(progress.bytes());
+        return;
     };
     if bar.length().is_some_and(|length| length != total as u64) {
         bar.set_length(total as u64);

@@ -67,8 +67,9 @@ fn json_has_each_cycle() {
 #[test]
 fn a_packet_waits_behind_those_before_it() {
     let flags = |number: u32| format!("in.pcap --packet {number} --pps 250M --queue 2");
-    assert!(ending(&flags(2)).ends_with("waited 1 cycle behind other packets, and took 16 ns.\n"));
-    assert!(ending(&flags(3)).ends_with("the queue was full, and the device dropped it.\n"));
+    let story = |number| explain(&flags(number)).stdout;
+    assert!(story(2).contains("waited 1 cycle behind other packets, and took 16 ns.\n"));
+    assert!(story(3).contains("the queue was full, and the device dropped it.\n"));
     let replayed = |number| explain(&(flags(number) + " --json")).json()["replay"].take();
     assert_eq!(
         replayed(2),
@@ -106,7 +107,7 @@ fn a_waveform_has_the_addresses_at_the_clock() {
 
     let scratch = Scratch::with_inputs();
     let run = scratch.run(&format!("explain -r r.toml --clock-mhz 500 {SSH} --vcd out.vcd"));
-    assert!(run.exits(0).stdout.starts_with("Packet"));
+    assert!(run.exits(0).stdout.starts_with("The packet matches"));
     assert_eq!(scratch.read("out.vcd"), vcd.as_bytes());
 }
 

@@ -78,23 +78,26 @@ fn rules_out_of_reach_are_reported() {
     assert_eq!(some.stderr, "warning: no line of a trace can match 1 rule of the 2\n");
     scratch.file("all.toml", "rule = [{ vlan = 7 }]");
     let all = run(&scratch, "generate traffic -r all.toml --to trace").exits(1);
-    assert!(all.stderr.contains("a pcap can (--to pcap)"), "{all:?}");
+    assert!(all.stderr.contains("a pcap can (--to pcap"), "{all:?}");
 }
 
 #[test]
 fn a_refused_run_leaves_files_as_they_were() {
     let scratch = Scratch::new();
-    let files = [scratch.file("r.toml", "[[rule]]"), scratch.file("old", "[[rule]]")];
+    scratch.file("r.toml", "[[rule]]");
+    run(&scratch, "generate traffic -r r.toml -c 1 -o traffic").exits(0);
+    run(&scratch, "generate rules -c 1 -o rules").exits(0);
+    let before = scratch.contents();
     for (line, status) in [
         ("generate traffic -r r.toml -o ./r.toml", 1),
-        ("generate traffic -r missing.toml -o old", 1),
-        ("generate traffic -r r.toml --random 2 -o old", 2),
-        ("generate traffic -r r.toml --pps 1G -o old", 2),
-        ("generate traffic -r r.toml --pps 1k --to trace -o old", 2),
-        ("generate rules --overlap 3 -o old", 2),
-        ("generate rules --count 2000001 -o old", 2),
+        ("generate traffic -r missing.toml -o traffic", 1),
+        ("generate traffic -r r.toml --random 2 -o traffic", 2),
+        ("generate traffic -r r.toml --pps 1G -o traffic", 2),
+        ("generate traffic -r r.toml --pps 1k --to trace -o traffic", 2),
+        ("generate rules --overlap 3 -o rules", 2),
+        ("generate rules --count 2000001 -o rules", 2),
     ] {
-        run(&scratch, line).exits(status);
-        assert!(files.iter().all(|file| fs::read(file).unwrap() == b"[[rule]]"), "{line}");
+        assert!(run(&scratch, line).exits(status).stderr.contains("= help: "), "{line}");
+        assert!(scratch.contents() == before, "{line}");
     }
 }

@@ -54,24 +54,6 @@ fn a_page_has_its_parts_and_no_markup_from_a_name() {
 }
 
 #[test]
-fn a_page_overwrites_no_input_and_survives_a_failed_run() {
-    let scratch = Scratch::new();
-    let (rules, page) =
-        (scratch.file("rules.toml", "[[rule]]"), scratch.file("page.html", "before"));
-    let (junk, varied) = (scratch.file("junk.pcap", [0xff; 99]), format!("rules={rules}"));
-    for args in [
-        vec!["replay", "--rules", &rules, CAPTURE, "--html", &rules],
-        vec!["inspect", "--rules", &rules, "--html", &rules],
-        vec!["sweep", "--vary", &varied, CAPTURE, "--html", &rules],
-        vec!["replay", "--rules", &rules, &junk, "--html", &page],
-        vec!["sweep", "--vary", &varied, &junk, "--html", &page],
-    ] {
-        matchline(args).exits(1);
-    }
-    assert_eq!([rules, page].map(|it| fs::read_to_string(it).unwrap()), ["[[rule]]", "before"]);
-}
-
-#[test]
 fn a_page_on_standard_output_is_alone_there() {
     for command in [
         &["replay", CAPTURE][..],

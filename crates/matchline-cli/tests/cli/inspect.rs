@@ -61,9 +61,9 @@ fn a_set_that_does_not_fit_exits_with_3() {
     let scratch = Scratch::new();
     let rules = scratch.file("halves.toml", HALVES);
     for (flags, status, says) in [
-        ("--capacity 8x50", 0, "fits 8x50, with 0 entries and 0 bits to spare"),
-        ("--capacity 7x50", 3, "does not fit 7x50, with 1 entry too many"),
-        ("--capacity 8x49", 3, "does not fit 8x49, with 1 bit too many"),
+        ("--capacity 8x50", 0, "fit in 8x50, with 0 entries and 0 bits to spare"),
+        ("--capacity 7x50", 3, "do not fit in 7x50, with 1 entry too many"),
+        ("--capacity 8x49", 3, "do not fit in 8x49, with 1 bit too many"),
         ("--block 5x44", 0, "4 blocks of 5x44 (2 wide, 2 deep), with 2 entries and 38 bits"),
         ("--block 5x44 --capacity 5x88", 3, "4 blocks of 5x44 (2 wide, 2 deep), out of 2"),
         ("--capacity 7x50 --json", 3, r#""headroom":{"entries":-1,"bits":0}"#),

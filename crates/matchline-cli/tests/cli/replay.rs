@@ -134,15 +134,15 @@ fn records_on_standard_output_move_the_summary_aside() {
 }
 
 #[test]
-fn records_replace_what_the_file_held() {
+fn records_replace_earlier_records_whole() {
     let scratch = Scratch::with_inputs();
-    scratch.file("out.CSV", "old\n".repeat(1000));
+    scratch.file("out.CSV", "pcap_cnt,old\n".repeat(1000));
     scratch.run("replay -r r.toml in.pcap -c 2 --records out.CSV").exits(0);
     let text = String::from_utf8(scratch.read("out.CSV")).unwrap();
     let matches: Vec<_> = text.lines().map(|row| row.split(',').nth(10).unwrap()).collect();
     assert_eq!(matches, ["matches", "2 3", "1 2 3"]);
 
-    scratch.file("out.jsonl", "old\n");
+    scratch.file("out.jsonl", "{\"pcap_cnt\":1}\n");
     scratch.file("none.pcap", capture(0));
     assert_eq!(column(&scratch, "none.pcap", "pcap_cnt"), json!([]));
 }

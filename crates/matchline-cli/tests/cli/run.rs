@@ -1,5 +1,6 @@
 //! Runs the binary from the root of the checkout.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -62,6 +63,22 @@ impl Run {
     }
 }
 
+/// Runs scripts that must each fail with `status`, print no result and say what to do next. Gives
+/// their messages.
+#[cfg(unix)]
+#[track_caller]
+pub(crate) fn refusals(scratch: &Scratch, status: i32, scripts: &[&str]) -> String {
+    let mut transcript = String::new();
+    for script in scripts {
+        let run = scratch.shell(script);
+        assert_eq!((run.status, &*run.stdout), (Some(status), ""), "{script}\n{}", run.stderr);
+        let says_what_to_do = run.stderr.contains("= help: ") || run.stderr.contains("'--help'");
+        assert!(says_what_to_do, "{script}\n{}", run.stderr);
+        transcript += &format!("$ {script}\n{}\n", run.stderr);
+    }
+    transcript
+}
+
 /// Three overlapping rules, for the packets of [`capture`].
 const SMALL_RULES: &str = "\
 [[rule]]
@@ -95,6 +112,13 @@ pub(crate) fn capture(packets: u32) -> Vec<u8> {
         bytes.extend([1_700_000_000, at, 60, 60].map(u32::to_le_bytes).concat());
         bytes.extend(frame);
     }
+    bytes
+}
+
+/// A [`capture`] whose records are damaged after this many good ones.
+pub(crate) fn damaged_capture(good_packets: u32) -> Vec<u8> {
+    let mut bytes = capture(good_packets + 3);
+    bytes[FILE_HEADER + good_packets as usize * RECORD..][..16].fill(0xee);
     bytes
 }
 
@@ -142,6 +166,13 @@ impl Scratch {
     /// The contents of a file in the folder.
     pub(crate) fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    /// The name and the contents of every regular file in the folder.
+    pub(crate) fn contents(&self) -> BTreeMap<String, Vec<u8>> {
+        let paths = fs::read_dir(self.0.path()).unwrap().map(|entry| entry.unwrap().path());
+        let name = |path: &Path| path.file_name().unwrap().display().to_string();
+        paths.filter(|it| it.is_file()).map(|it| (name(&it), fs::read(it).unwrap())).collect()
     }
 
     /// The records in a file of JSON Lines.

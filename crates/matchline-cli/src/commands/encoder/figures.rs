@@ -42,8 +42,9 @@ impl Figures {
     pub(super) fn of(encoder: Encoder, stage: Option<Stage>) -> Result<Self, Error> {
         let netlist = encoder.netlist().ok();
         let transistors = netlist.as_ref().map(Netlist::transistors);
-        let (estimate, published, model) =
-            (encoder.estimate(), encoder.published(), encoder.model_period());
+        let estimate = encoder.estimate();
+        let published = encoder.published();
+        let model = encoder.model_period();
         let counted = transistors.map(|count| count.source());
         let stage = stage.map(|stage| MultiMatch::new(encoder, stage)).transpose()?;
         Ok(Self {
@@ -105,7 +106,9 @@ impl StageFigures {
         let netlist = stage.netlist().ok();
         let transistors = netlist.as_ref().map(Netlist::transistors);
         let counted = transistors.map(|count| count.source());
-        let (encoder, mask, period) = (stage.encoder_period(), stage.mask_path(), stage.period());
+        let encoder = stage.encoder_period();
+        let mask = stage.mask_path();
+        let period = stage.period();
         Self {
             stage: stage.stage(),
             gates: netlist.as_ref().map(Netlist::gates),

@@ -1,57 +1,60 @@
 //! The `generate traffic` command.
 
-use std::io::{self, IsTerminal};
-
-use anyhow::{anyhow, bail};
 use matchline::generate::{Error, Flows, Traffic};
 use matchline::inspect::{self, MostHits};
 use matchline::{Rate, RuleSet};
 use serde::Serialize;
 
-use super::{OutputArgs, explain};
-use crate::args::{EntryArgs, RuleArgs};
-use crate::exit::Usage;
-use crate::output::Files;
-use crate::terminal::{self, count, counted};
+use super::destination::OutputArgs;
+use super::refusal;
+use crate::args::rules::{EntryArgs, RuleArgs};
+use crate::args::values::{self, bit_rate, packet_rate, share, size, steps, within};
+use crate::output::files::Files;
+use crate::output::format::Format;
+use crate::output::kind::Kind;
+use crate::output::stream::Output;
+use crate::problem::Problem;
+use crate::terminal::console;
+use crate::terminal::numbers::{count, counted};
 
 const EXAMPLES: &str = "\
 Examples:
-  matchline generate traffic --rules acl.rules --count 1000000 -o acl.pcap
-  matchline generate traffic --rules acl.rules --flows 500 --zipf 1 --pps 20M --burst 64 -o b.pcap
-  matchline generate traffic --rules acl.rules --random 0.2 -o acl.trace
-  matchline generate traffic --rules et/ --worst-case | matchline replay --rules et/ -";
+  matchline generate traffic -r acl.rules --count 1M -o acl.pcap.zst
+  matchline generate traffic -r acl.rules --flows 500 --pps 20M -o flows.pcap
+  matchline generate traffic -r acl.rules --random 20% -o acl.trace
+  matchline generate traffic -r et/ --worst-case | matchline replay -r et/ -";
 
-/// Make packets that meet a rule set, as a pcap or a ClassBench trace
+/// Make packets that match a rule set, as a capture or a ClassBench trace
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// How many packets
-    #[arg(short, long, value_name = "N", default_value_t = 10_000)]
+    #[arg(short, long, value_name = "N", default_value_t = 10_000, value_parser = values::count)]
     count: u64,
 
     /// Spread the packets over N flows [default: every packet is drawn afresh]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = within(values::count, 0..=u32::MAX))]
     flows: Option<u32>,
 
     /// Make the flows' popularity follow Zipf's law; an exponent near 1 is usual [default: uniform]
     #[arg(long, value_name = "EXPONENT", requires = "flows")]
     zipf: Option<f64>,
 
-    /// The share of packets, from 0 to 1, with random headers that aim at no rule
-    #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
+    /// The share of packets, such as 0.2 or 20%, with random headers that aim at no rule
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = share)]
     random: f64,
 
-    /// Repeat the header that fires the most match lines, back to back
+    /// Repeat the header that hits the most entries, and so takes longest, back to back
     #[arg(long, conflicts_with = "flows")]
     worst_case: bool,
 
     /// The steps that the search for that header may take
     #[arg(long, value_name = "STEPS", requires = "worst_case")]
-    #[arg(default_value_t = inspect::DEFAULT_BUDGET)]
+    #[arg(default_value_t = inspect::DEFAULT_BUDGET, value_parser = steps)]
     budget: u64,
 
     /// The same rules, flags and seed give the same file on any machine
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::count)]
     seed: u64,
 
     #[command(flatten)]
@@ -61,9 +64,9 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
 
-    /// The format [default: trace for a .trace name, otherwise pcap]
-    #[arg(long, value_name = "FORMAT")]
-    to: Option<Format>,
+    /// The format [default: as the name says, otherwise pcap]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Option<Container>,
 
     #[command(flatten)]
     entries: EntryArgs,
@@ -73,33 +76,34 @@ pub(super) struct Args {
 #[command(next_help_heading = "Times and lengths (not for a trace)")]
 struct WireArgs {
     /// The mean number of packets a second [default: 1M]
-    #[arg(long, value_name = "RATE")]
+    #[arg(long, value_name = "RATE", value_parser = packet_rate)]
     pps: Option<Rate>,
 
     /// Send N packets back to back, then wait so as to keep the mean rate
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = within(values::count, 0..=u32::MAX))]
     burst: Option<u32>,
 
     /// The link's bits a second; without --pps or --burst, packets fill the link [default: 100G]
-    #[arg(long, value_name = "RATE")]
+    #[arg(long, value_name = "RATE", value_parser = bit_rate)]
     line_rate: Option<Rate>,
 
     /// The bytes in a frame, without its check sequence; more if its headers need it [default: 60]
-    #[arg(long, value_name = "BYTES")]
+    #[arg(long, value_name = "BYTES", value_parser = within(size, 0..=u32::MAX))]
     length: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-enum Format {
+enum Container {
     Pcap,
+    Pcapng,
     Trace,
 }
 
 #[derive(Serialize)]
 struct Written {
     schema: u32,
-    format: Format,
+    format: Container,
     packets: u64,
     rules: usize,
     reachable_rules: usize,
@@ -109,77 +113,85 @@ struct Written {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let format = args.format()?;
-    let out = Files::reading(args.rules.files()).create(&args.output.output)?;
+    let asked = args.to.map(|container| match container {
+        Container::Pcap => Format::Pcap,
+        Container::Pcapng => Format::Pcapng,
+        Container::Trace => Format::Trace,
+    });
+    let mut files = Files::reading(args.rules.files())?;
+    let output = files.claim_as(&args.output.path, Kind::GeneratedTraffic, asked)?;
+    let format = match output.format() {
+        Format::Trace => Container::Trace,
+        Format::Pcapng => Container::Pcapng,
+        _ => Container::Pcap,
+    };
+    if format == Container::Trace && args.wire != WireArgs::default() {
+        let help = "write a pcap, or give the rate to `matchline replay`";
+        return Err(Problem::usage("a trace has no times or lengths", help).into());
+    }
+
     let rules = args.rules.load()?;
-    let most_hits = args.worst_case.then(|| args.most_hits(&rules));
+    let most_hits = if args.worst_case { Some(args.most_hits(&rules)) } else { None };
     let traffic = args.traffic(&rules, most_hits);
-
-    let refused = |error| match (error, format) {
-        (error @ (Error::Header(_) | Error::NoRuleForPackets), Format::Pcap)
-            if traffic.trace().is_ok() =>
-        {
-            anyhow!("{error}; a trace can (--to trace)")
-        }
-        (error @ (Error::Header(_) | Error::NoRuleForTrace), Format::Trace)
-            if traffic.packets().is_ok() =>
-        {
-            anyhow!("{error}; a pcap can (--to pcap)")
-        }
-        (error, _) => explain(error),
-    };
-    let (reachable_rules, carrier) = match format {
-        Format::Pcap => {
-            let packets = traffic.packets().map_err(refused)?;
-            let reachable = packets.reachable_rules();
-            packets.write_pcap(out)?;
-            (reachable, "real packet")
-        }
-        Format::Trace => {
-            let trace = traffic.trace().map_err(refused)?;
-            let reachable = trace.reachable_rules();
-            trace.write(out)?;
-            (reachable, "line of a trace")
-        }
-    };
+    let reachable_rules = write(&traffic, format, output.clone())?;
     if reachable_rules < rules.len() && !args.worst_case {
+        let carrier = if format == Container::Trace { "line of a trace" } else { "real packet" };
         let unreached = counted(rules.len() - reachable_rules, "rule", "rules");
-        terminal::notice(format_args!(
-            "warning: no {carrier} can match {unreached} of the {}",
-            count(rules.len())
-        ));
+        let all = count(rules.len());
+        console::warning(format_args!("no {carrier} can match {unreached} of the {all}"));
     }
 
-    let mut what = counted(args.count, "packet", "packets");
+    let mut words = counted(args.count, "packet", "packets");
     if let Some(most) = most_hits {
-        what += &format!(" with {} ({})", counted(most.hits(), "hit", "hits"), most.header());
+        let hits = counted(most.hits(), "entry", "entries");
+        words += &format!(" that each hit {hits} ({})", most.header());
     }
-    let (packets, rules, seed) = (args.count, rules.len(), args.seed);
-    let written = Written { schema: 1, format, packets, rules, reachable_rules, seed, most_hits };
-    Ok(args.output.report(&what, &written)?)
+    let written = Written {
+        schema: 1,
+        format,
+        packets: args.count,
+        rules: rules.len(),
+        reachable_rules,
+        seed: args.seed,
+        most_hits,
+    };
+    args.output.finish(files, &output, &words, &written)
+}
+
+/// Writes `traffic`, and gives the number of rules that it can reach in that `format`.
+fn write(traffic: &Traffic<'_>, format: Container, output: Output) -> anyhow::Result<usize> {
+    if format == Container::Trace {
+        let trace = traffic.trace().map_err(|error| match error {
+            Error::Header(_) | Error::NoRuleForTrace if traffic.packets().is_ok() => {
+                Problem::new(error.to_string(), "a pcap can (--to pcap, or a .pcap name)")
+            }
+            _ => refusal::explain(error),
+        })?;
+        let reachable_rules = trace.reachable_rules();
+        trace.write(output)?;
+        return Ok(reachable_rules);
+    }
+    let packets = traffic.packets().map_err(|error| match error {
+        Error::Header(_) | Error::NoRuleForPackets if traffic.trace().is_ok() => {
+            Problem::new(error.to_string(), "a trace can (--to trace, or a .trace name)")
+        }
+        _ => refusal::explain(error),
+    })?;
+    let reachable_rules = packets.reachable_rules();
+    if format == Container::Pcapng {
+        packets.write_pcapng(output)?;
+    } else {
+        packets.write_pcap(output)?;
+    }
+    Ok(reachable_rules)
 }
 
 impl Args {
-    fn format(&self) -> anyhow::Result<Format> {
-        let by_name = if self.output.has_extension("trace") { Format::Trace } else { Format::Pcap };
-        let format = self.to.unwrap_or(by_name);
-        let problem = match format {
-            Format::Pcap if self.output.is_stdout() && io::stdout().is_terminal() => {
-                "will not write a capture to a terminal: name a file with -o, or use --to trace"
-            }
-            Format::Trace if self.wire != WireArgs::default() => {
-                "a trace has no times or lengths: write a pcap, or give the rate to `replay`"
-            }
-            _ => return Ok(format),
-        };
-        bail!(Usage(problem.to_owned()))
-    }
-
     fn most_hits(&self, rules: &RuleSet) -> MostHits {
         let most = inspect::most_hits(rules, self.entries.options(), self.budget);
         if most.hits() < most.upper_bound() {
-            terminal::notice(format_args!(
-                "warning: --budget ran out at a header with {}; another may have up to {}",
+            console::warning(format_args!(
+                "--budget ran out at a header with {}; another may have up to {}",
                 counted(most.hits(), "hit", "hits"),
                 count(most.upper_bound()),
             ));
@@ -195,13 +207,23 @@ impl Args {
             (None, None, _) => Flows::Fresh,
         };
         let WireArgs { pps, burst, line_rate, length } = self.wire;
-        let mut it = Traffic::new(rules, self.count).flows(flows).random_share(self.random);
+        let mut traffic = Traffic::new(rules, self.count);
+        traffic = traffic.flows(flows).random_share(self.random).seed(self.seed);
         if (self.worst_case || line_rate.is_some()) && burst.is_none() {
-            it = it.back_to_back();
+            traffic = traffic.back_to_back();
         }
-        it = pps.into_iter().fold(it, Traffic::pps);
-        it = burst.into_iter().fold(it, Traffic::burst);
-        it = line_rate.into_iter().fold(it, Traffic::line_rate);
-        length.into_iter().fold(it, Traffic::length).seed(self.seed)
+        if let Some(pps) = pps {
+            traffic = traffic.pps(pps);
+        }
+        if let Some(burst) = burst {
+            traffic = traffic.burst(burst);
+        }
+        if let Some(line_rate) = line_rate {
+            traffic = traffic.line_rate(line_rate);
+        }
+        if let Some(length) = length {
+            traffic = traffic.length(length);
+        }
+        traffic
     }
 }

@@ -1,15 +1,14 @@
 //! Flags for runs that go on in real time: interfaces, pacing, repeating and metrics.
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs};
-use std::path::PathBuf;
 
-use anyhow::{Context, anyhow};
 use matchline::capture::live::Options;
+use matchline::inert::escape;
 use matchline::{Error, Input, Rate};
 
-use crate::args::open_inputs;
-use crate::exit::Usage;
-use crate::terminal;
+use crate::args::values::count;
+use crate::problem::Problem;
+use crate::terminal::console;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Live and paced (with any of these, SIGHUP reloads the rules)")]
@@ -36,12 +35,15 @@ pub(super) struct LiveArgs {
 }
 
 fn speed(text: &str) -> Result<Rate, &'static str> {
-    text.parse().map_err(|_| "expected a speed such as 1, 0.5 or 100, from 0.001 to 1e15")
+    let factor = text.trim().trim_end_matches(['x', 'X', '×']);
+    factor.parse().map_err(|_| "expected a speed such as 1, 0.5 or 100x, from 0.001 to 1e15")
 }
 
 fn passes(text: &str) -> Result<u64, &'static str> {
-    let passes = if text == "forever" { Some(u64::MAX) } else { text.parse().ok() };
-    passes.filter(|&passes| passes > 0).ok_or("expected a number from 1, or \"forever\"")
+    if text.eq_ignore_ascii_case("forever") {
+        return Ok(u64::MAX);
+    }
+    count(text).ok().filter(|&passes| passes > 0).ok_or("expected a number from 1, or \"forever\"")
 }
 
 fn address(text: &str) -> Result<SocketAddr, String> {
@@ -59,39 +61,54 @@ impl LiveArgs {
         interface.is_some() || pace.is_some() || passes.is_some() || metrics.is_some()
     }
 
-    /// The files, repeated and paced.
-    pub(super) fn open_files(&self, paths: &[PathBuf]) -> anyhow::Result<Input> {
-        let input = open_inputs(paths)?.repeat(self.passes.unwrap_or(1));
-        let input = input.map_err(|error| Usage(format!("--loop: {error}")))?;
-        Ok(self.pace.into_iter().fold(input, Input::paced))
+    pub(super) fn has_interface(&self) -> bool {
+        self.interface.is_some()
+    }
+
+    /// `files`, repeated and paced.
+    pub(super) fn repeat_and_pace(&self, files: Input) -> Result<Input, Problem> {
+        let mut input = files.repeat(self.passes.unwrap_or(1)).map_err(|error| {
+            Problem::usage(format!("--loop: {}", escape(&error.to_string())), "or leave out --loop")
+        })?;
+        if let Some(speed) = self.pace {
+            input = input.paced(speed);
+        }
+        Ok(input)
     }
 
     /// The interface, or else no packets.
     pub(super) fn open_interface(&self) -> Result<Input, Error> {
-        let options = Options::default().promiscuous(self.promiscuous);
-        self.interface.as_ref().map_or(Ok(Input::default()), |name| Input::interface(name, options))
+        match &self.interface {
+            Some(name) => Input::interface(name, Options::default().promiscuous(self.promiscuous)),
+            None => Ok(Input::default()),
+        }
     }
 
     /// The socket for metrics.
-    pub(super) fn listen(&self) -> anyhow::Result<Option<TcpListener>> {
-        let bind = |address| {
-            TcpListener::bind(address).with_context(|| format!("cannot serve metrics on {address}"))
-        };
-        self.metrics.map(bind).transpose()
+    pub(super) fn listen(&self) -> Result<Option<TcpListener>, Problem> {
+        let Some(address) = self.metrics else { return Ok(None) };
+        match TcpListener::bind(address) {
+            Ok(listener) => Ok(Some(listener)),
+            Err(error) => Err(Problem::new(
+                format!("cannot serve metrics on {address}: {error}"),
+                "give --metrics an address of this host and a free port; port 0 picks one",
+            )),
+        }
     }
 
     /// Says that capture has begun, since a silent link shows nothing else.
     pub(super) fn announce(&self) {
         if let Some(name) = &self.interface {
-            terminal::notice(format_args!("Listening on {name}; Ctrl-C ends the run"));
+            console::notice(format_args!("Listening on {}; Ctrl-C ends the run", escape(name)));
         }
     }
 
     /// Puts a run's error in terms of flags. The only setting that can fail so late is the pace.
-    pub(super) fn explain(&self, error: Error) -> anyhow::Error {
-        match error {
-            Error::Setting(_) if self.pace.is_some() => anyhow!("{error} (--pps or --line-rate)"),
-            _ => error.into(),
+    pub(super) fn in_terms_of_flags(&self, error: anyhow::Error) -> anyhow::Error {
+        if self.pace.is_some() && matches!(error.downcast_ref(), Some(Error::Setting(_))) {
+            let help = "add --pps or --line-rate, as in --pps 1000, or leave out --pace";
+            return Problem::new(error.to_string(), help).into();
         }
+        error
     }
 }

@@ -14,7 +14,7 @@ use matchline::{Monitor, metrics};
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 
-use crate::terminal;
+use crate::terminal::console;
 
 /// Further connections wait in the kernel's backlog.
 const MOST_CONNECTIONS: usize = 32;
@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// Serves `/metrics` for as long as the current runtime lasts.
 pub(super) fn start(listener: std::net::TcpListener, monitor: Monitor) -> io::Result<()> {
     listener.set_nonblocking(true)?;
-    terminal::notice(format_args!("Metrics at http://{}/metrics", listener.local_addr()?));
+    console::notice(format_args!("Metrics at http://{}/metrics", listener.local_addr()?));
     tokio::spawn(accept(TcpListener::from_std(listener)?, monitor));
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::io;
 use indicatif::ProgressBar;
 use matchline::SharedRules;
 
-use crate::args::{CompileArgs, RuleArgs};
+use crate::args::rules::{CompileArgs, RuleArgs};
 
 /// Takes over SIGHUP now, and gives the task that answers it.
 #[cfg(unix)]
@@ -15,10 +15,12 @@ pub(super) fn on_hangup(
     how: &CompileArgs,
     bar: &ProgressBar,
 ) -> io::Result<impl Future<Output = ()>> {
-    use matchline::{Classifier, Error};
+    use matchline::Classifier;
     use tokio::signal::unix::{SignalKind, signal};
 
-    use crate::terminal::{counted, notice};
+    use crate::exit;
+    use crate::terminal::console;
+    use crate::terminal::numbers::counted;
 
     /// More warnings than this are left out.
     const MOST_WARNINGS: usize = 10;
@@ -26,22 +28,23 @@ pub(super) fn on_hangup(
     let mut hangups = signal(SignalKind::hangup())?;
     Ok(async move {
         while hangups.recv().await.is_some() {
-            let (loader, options) = (source.loader(), how.options());
+            let loader = source.loader();
+            let options = how.options();
             let compile = move || Classifier::with_options(loader.load()?, options);
             let outcome = rules.replace_with(compile).await;
-            let now = rules.current();
-            let count = counted(now.rules().len(), "rule", "rules");
-            let in_force = format!("version {}, {count}", now.version());
+            let current = rules.current();
+            let size = counted(current.rules().len(), "rule", "rules");
+            let in_force = format!("version {}, {size}", current.version());
             bar.suspend(|| match outcome {
                 Ok(_) => {
-                    now.rules().warnings().iter().take(MOST_WARNINGS).for_each(notice);
-                    notice(format_args!("Reloaded the rules: {in_force}"));
+                    for warning in current.rules().warnings().iter().take(MOST_WARNINGS) {
+                        console::notice(warning);
+                    }
+                    console::notice(format_args!("Reloaded the rules: {in_force}"));
                 }
                 Err(error) => {
-                    // A report on rules has its own headings.
-                    let heading = if matches!(error, Error::Rules(_)) { "" } else { "error: " };
-                    notice(format_args!("{heading}{error}"));
-                    notice(format_args!("warning: keeping the old rules: {in_force}"));
+                    exit::show(&error.into());
+                    console::warning(format_args!("keeping the old rules: {in_force}"));
                 }
             });
         }

@@ -1,210 +1,295 @@
-//! A run's summary on one screen.
+//! A run's summary on one screen: the answer first, then the traffic, and the device last.
 
-use std::fmt::{self, Display};
+use std::cmp::Reverse;
+use std::fmt::{self, Display, Formatter};
 
 use matchline::summary::{Distribution, Example};
 use matchline::{Arrivals, Summary};
 
-use crate::terminal::{Table, count, counted, decimal, figure, fit, list};
+use crate::terminal::hardware;
+use crate::terminal::layout::{Facts, WIDTH, paragraph};
+use crate::terminal::numbers::{
+    count, counted, decimal, figure, percent, rate, scaled, time, time_unit,
+};
+use crate::terminal::table::Column::{Label, Number, Text};
+use crate::terminal::table::Table;
+use crate::terminal::words::{fit, flow, list, skip_reason};
 
-const BUSIEST: usize = 5;
-const MOST_LISTED: usize = 6;
+const MOST_RULES: usize = 5;
+const MOST_VERDICTS: usize = 4;
+const MOST_MATCHES: usize = 6;
+const NAME_WIDTH: usize = 40;
+const VERDICT_WIDTH: usize = 20;
 
 pub(super) struct Screen<'a>(pub(super) &'a Summary);
 
 impl Display for Screen<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let summary = self.0;
-        let mut facts = Table::new("<<");
-        for (heading, lines) in
-            [("Rules", self.rules()), ("Device", self.device()), ("Packets", self.packets())]
-        {
-            for (heading, line) in std::iter::once(heading).chain(std::iter::repeat("")).zip(&lines)
-            {
-                facts.row([heading, line]);
-            }
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for sentence in self.answer() {
+            f.write_str(&paragraph(&sentence))?;
         }
-        if !summary.verdicts.is_empty() {
-            let mut verdicts: Vec<_> = summary.verdicts.iter().collect();
-            verdicts.sort_by_key(|&(_, packets)| std::cmp::Reverse(packets));
-            let shown =
-                verdicts.iter().map(|(verdict, n)| format!("{} {}", count(**n), fit(verdict, 20)));
-            facts.row(["Verdicts", &list(shown, 4, verdicts.len())]);
-        }
-        write!(f, "{facts}")?;
-
-        if summary.hits_per_packet.count() > 0 {
-            let mut spread = Table::new("<>>>>>>");
-            spread.row(["Per packet", "min", "mean", "p50", "p99", "p99.9", "max"]);
-            spread.row(statistics("  rules matched", &summary.matches_per_packet));
-            spread.row(statistics("  lines fired", &summary.hits_per_packet));
-            spread.row(statistics("  latency, ns", &summary.latency_ns));
-            write!(f, "\n{spread}")?;
-        }
-
-        if !summary.rule_hits.is_empty() {
-            let mut busiest = Table::new(">>><").indented(2);
-            busiest.row(["rule", "packets", "first", "name"]);
-            for hit in summary.rule_hits.busiest(BUSIEST) {
-                busiest.row([
-                    hit.rule.to_string(),
-                    count(hit.packets),
-                    count(hit.first),
-                    fit(&hit.name, 64),
-                ]);
-            }
-            write!(
-                f,
-                "\nBusiest of the {} that matched\n{busiest}",
-                counted(summary.rule_hits.len(), "rule", "rules")
-            )?;
-        }
-
-        if !summary.first_packets.is_empty() {
-            let mut first = Table::new("><><").indented(2);
-            summary.first_packets.iter().for_each(|packet| first.row(example(packet)));
-            write!(f, "\nFirst packets, with their matches in order\n{first}")?;
-        }
-        Ok(())
+        let mut traffic = Facts::default();
+        traffic.add("Packets", self.packets());
+        traffic.add("Verdicts", self.verdicts());
+        traffic.add("Rules", self.rules());
+        traffic.add("Device", self.device());
+        write!(f, "\n{traffic}")?;
+        self.spread(f)?;
+        self.busiest(f)?;
+        self.first_packets(f)
     }
 }
 
 impl Screen<'_> {
+    /// The packets that reached the device, whether or not it had room for them.
+    fn classified(&self) -> u64 {
+        self.0.packets.matched + self.0.packets.unmatched
+    }
+
+    /// What someone who reads no further should know, a sentence to a line.
+    fn answer(&self) -> Vec<String> {
+        let summary = self.0;
+        let mut answer = Vec::new();
+        if summary.packets.read == 0 {
+            answer.push("No packets were read.".to_owned());
+        } else if self.classified() == 0 {
+            answer.push("No packet had an IP header to match the rules against.".to_owned());
+        } else {
+            answer.push(self.keeping_up());
+            answer.push(self.matching());
+            answer.push(format!(
+                "A packet took {} on average, and {} at worst.",
+                time(summary.latency_ns.mean),
+                time(summary.latency_ns.max),
+            ));
+        }
+        match &summary.run.live {
+            Some(live) => {
+                if let Some(drops @ 1..) = live.kernel_drops {
+                    let lost = counted(drops, "packet", "packets");
+                    answer.push(format!("This host missed {lost}, which no figure here counts."));
+                }
+            }
+            None if summary.run.cancelled => {
+                answer.push("The run was stopped before the end of the input.".to_owned());
+            }
+            None => {}
+        }
+        answer
+    }
+
+    fn keeping_up(&self) -> String {
+        let summary = self.0;
+        let pace = match summary.arrivals {
+            Arrivals::Pps(pps) => rate(pps.to_f64(), "pps"),
+            Arrivals::LineRate(line_rate) => rate(line_rate.to_f64(), "b/s"),
+            // Only packets that have a time are on the timeline.
+            _ if summary.timeline.periods.iter().all(|period| period.packets == 0) => {
+                return "The input has no times, so each packet found the device idle. \
+                        Give --pps or --line-rate to see whether it keeps up."
+                    .to_owned();
+            }
+            _ => "the traffic's own pace".to_owned(),
+        };
+        match summary.packets.dropped {
+            0 => format!("The device kept up at {pace}: it dropped no packets."),
+            dropped => format!(
+                "The device did not keep up at {pace}: it dropped {} ({}).",
+                counted(dropped, "packet", "packets"),
+                percent(dropped, self.classified()),
+            ),
+        }
+    }
+
+    fn matching(&self) -> String {
+        let packets = &self.0.packets;
+        let read = counted(packets.read, "packet", "packets");
+        let matches = &self.0.matches_per_packet;
+        if packets.matched == 0 {
+            return format!("Of {read}, none matched a rule.");
+        }
+        let mut sentence = format!("{} of {read} matched a rule", count(packets.matched));
+        if matches.max > 1.0 {
+            sentence += &format!(", and one matched as many as {}", decimal(matches.max));
+        }
+        sentence + "."
+    }
+
+    fn packets(&self) -> Vec<String> {
+        let summary = self.0;
+        let packets = &summary.packets;
+        let mut outcomes = format!(
+            "{} read: {} matched, {} unmatched, {} skipped",
+            count(packets.read),
+            count(packets.matched),
+            count(packets.unmatched),
+            count(packets.skipped),
+        );
+        let mut reasons = Vec::new();
+        for (&reason, &skipped) in &packets.skipped_by_reason {
+            reasons.push(format!("{} {}", count(skipped), skip_reason(reason)));
+        }
+        if !reasons.is_empty() {
+            outcomes += &format!(" ({})", reasons.join(", "));
+        }
+
+        let queue = format!(
+            "{} dropped by the device; its queue held at most {} of {}",
+            count(packets.dropped),
+            count(summary.max_queue_depth),
+            count(summary.device.queue),
+        );
+        let mut facts = vec![outcomes, queue];
+        if packets.dropped > 0 {
+            facts.push("`matchline sweep --find-max-rate` finds the rate that drops none".into());
+        }
+        if packets.steps_back > 0 {
+            let early = counted(packets.steps_back, "packet was", "packets were");
+            facts.push(format!("{early} stamped earlier than one that came before"));
+        }
+        if let Some(live) = &summary.run.live {
+            let interface = fit(&live.interface, NAME_WIDTH);
+            facts.push(match live.kernel_drops {
+                Some(drops) => format!("{} dropped by the kernel on {interface}", count(drops)),
+                None => format!("the kernel's drops on {interface} are unknown"),
+            });
+        }
+        facts
+    }
+
+    fn verdicts(&self) -> Option<String> {
+        let mut verdicts: Vec<(&String, &u64)> = self.0.verdicts.iter().collect();
+        if verdicts.is_empty() {
+            return None;
+        }
+        verdicts.sort_by_key(|&(_, packets)| Reverse(packets));
+        let shown = verdicts.iter().map(|&(verdict, &packets)| {
+            format!("{} {}", count(packets), fit(verdict, VERDICT_WIDTH))
+        });
+        Some(list(shown, MOST_VERDICTS, verdicts.len()))
+    }
+
     fn rules(&self) -> Vec<String> {
         let rules = &self.0.rules;
-        let mut size = format!(
-            "{} in {} of {}",
+        let mut facts = vec![format!(
+            "{}, stored as {} of {}",
             counted(rules.count, "rule", "rules"),
-            counted(rules.entries, "entry", "entries"),
+            counted(rules.entries, "TCAM entry", "TCAM entries"),
             counted(rules.key_bits, "bit", "bits"),
-        );
+        )];
         if rules.shared > 0 {
-            size += &format!("; {} an earlier rule's", counted(rules.shared, "shares", "share"));
+            let sharers = counted(rules.shared, "rule shares", "rules share");
+            facts.push(format!("{sharers} the entries of an earlier rule"));
         }
-        let mut lines = vec![size];
         if rules.skipped > 0 {
-            lines.push(format!(
+            facts.push(format!(
                 "{} skipped",
                 counted(rules.skipped, "bad rule was", "bad rules were")
             ));
         }
         if rules.candidates {
-            lines.push(
-                "only rule headers are matched, so a match is a candidate for inspection".into(),
-            );
+            facts.push("only headers are matched, so a match is a candidate for an alert".into());
         }
         if rules.version > 1 {
-            lines.push(format!(
-                "replaced {} during the run",
-                counted(rules.version - 1, "time", "times")
-            ));
+            let times = counted(rules.version - 1, "time", "times");
+            facts.push(format!("replaced {times} during the run"));
         }
-        lines
+        facts
     }
 
     fn device(&self) -> Vec<String> {
-        let device = &self.0.device;
-        let columns = device.columns.map(|it| format!(" in {it} columns")).unwrap_or_default();
-        let limit =
-            device.max_matches.map(|it| format!(", at most {}", counted(it, "match", "matches")));
-        let search = device.search_cycles;
-        vec![
-            format!(
-                "{} encoder of {} inputs{columns}, {} stage, {} lines{}",
-                device.design,
-                count(device.encoder_inputs),
-                device.stage,
-                device.lines,
-                limit.unwrap_or_default(),
-            ),
-            format!(
-                "{}, {} a search ({}), {}",
-                figure(device.clock_mhz, "MHz"),
-                counted(search.value().get(), "cycle", "cycles"),
-                search.source(),
-                figure(self.0.energy_per_packet_pj, "pJ a packet"),
-            ),
-        ]
+        let summary = self.0;
+        let energy = figure(summary.energy_per_packet_pj, "pJ");
+        let mut facts = vec![hardware::speed(&summary.device), format!("a packet uses {energy}")];
+        facts.extend(hardware::parts(&summary.device));
+        facts
     }
 
-    fn packets(&self) -> Vec<String> {
-        let (summary, packets) = (self.0, &self.0.packets);
-        let reasons =
-            packets.skipped_by_reason.iter().map(|(why, &n)| format!("{} {why}", count(n)));
-        let reasons = reasons.collect::<Vec<_>>().join(", ");
-        let pace = match summary.arrivals {
-            Arrivals::Pps(rate) => format!(" at {}", scaled(rate.to_f64(), "pps")),
-            Arrivals::LineRate(rate) => format!(" at {}", scaled(rate.to_f64(), "b/s")),
-            _ => String::new(),
-        };
-        let mut lines = vec![
-            format!(
-                "{} read: {} matched, {} unmatched, {} skipped{}",
-                count(packets.read),
-                count(packets.matched),
-                count(packets.unmatched),
-                count(packets.skipped),
-                if reasons.is_empty() { reasons } else { format!(" ({reasons})") },
-            ),
-            format!(
-                "{} dropped by the device{pace}; its queue held at most {} of {}",
-                count(packets.dropped),
-                count(summary.max_queue_depth),
-                count(summary.device.queue),
-            ),
-        ];
-        if packets.steps_back > 0 {
-            lines.push(format!(
-                "time ran backwards {}",
-                counted(packets.steps_back, "time", "times")
-            ));
+    fn spread(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let summary = self.0;
+        if self.classified() == 0 {
+            return Ok(());
         }
-        if let Some(live) = &summary.run.live {
-            let interface = fit(&live.interface, 32);
-            lines.push(match live.kernel_drops {
-                Some(drops) => format!("{} dropped by the kernel on {interface}", count(drops)),
-                None => format!("the kernel's drops on {interface} are unknown"),
-            });
-        } else if summary.run.cancelled {
-            lines.push("stopped before the end of the input".into());
+        let mut table = Table::new([Label, Number, Number, Number, Number, Number, Number]);
+        table.row(["For each packet", "least", "mean", "median", "99%", "99.9%", "most"]);
+        table.row(spread_row("  rules matched", &summary.matches_per_packet, 1.0));
+        table.row(spread_row("  entries hit", &summary.hits_per_packet, 1.0));
+        let (scale, unit) = time_unit(summary.latency_ns.max);
+        table.row(spread_row(&format!("  latency, {unit}"), &summary.latency_ns, scale));
+        write!(f, "\n{table}")
+    }
+
+    fn busiest(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let rule_hits = &self.0.rule_hits;
+        if rule_hits.is_empty() {
+            return Ok(());
         }
-        lines
+        let mut table = Table::new([Number, Number, Number, Text]).indented(2);
+        table.row(["rule", "packets", "as first match", "name"]);
+        for hit in rule_hits.busiest(MOST_RULES) {
+            let name = fit(&hit.name, NAME_WIDTH);
+            table.row([hit.rule.to_string(), count(hit.packets), count(hit.first), name]);
+        }
+        let matched = counted(rule_hits.len(), "rule", "rules");
+        write!(f, "\nBusiest of the {matched} that matched\n{table}")
+    }
+
+    fn first_packets(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.0.first_packets.is_empty() {
+            return Ok(());
+        }
+        let mut table = Table::new([Number, Text, Number, Text]).indented(2);
+        for packet in &self.0.first_packets {
+            table.row(example_cells(packet));
+        }
+        if table.natural_width() > WIDTH {
+            // So it is with IPv6. Each header then gets a line to itself, and is not broken up.
+            table = Table::new([Number, Text]).indented(2);
+            for packet in &self.0.first_packets {
+                let [number, header, latency, matches] = example_cells(packet);
+                table.row([number, header]);
+                if packet.header.is_some() {
+                    table.row([String::new(), format!("{latency}  {matches}")]);
+                }
+            }
+        }
+        write!(f, "\nFirst packets, with their latency and the rules that they matched\n{table}")
     }
 }
 
-fn statistics(name: &str, it: &Distribution) -> impl Iterator<Item = String> {
-    let figures = [it.min, it.mean, it.p50, it.p99, it.p999, it.max];
-    std::iter::once(name.to_owned()).chain(figures.map(|value| format!("{:>6}", decimal(value))))
+fn spread_row(name: &str, spread: &Distribution, scale: f64) -> Vec<String> {
+    let figures = [spread.min, spread.mean, spread.p50, spread.p99, spread.p999, spread.max];
+    let mut row = vec![name.to_owned()];
+    row.extend(figures.map(|value| format!("{:>6}", decimal(value / scale))));
+    row
 }
 
-fn example(packet: &Example) -> [String; 4] {
+fn example_cells(packet: &Example) -> [String; 4] {
     let number = packet.pcap_cnt.to_string();
-    let Some(header) = packet.header else {
-        let reason = packet.skipped.map_or("", |reason| reason.as_str());
+    let Some(header) = &packet.header else {
+        let reason = packet.skipped.map_or("", skip_reason);
         return [number, format!("skipped: {reason}"), String::new(), String::new()];
     };
-    // The protocol, the two ends and the arrow; flags and tags would not fit.
-    let flow = header.to_string().split(' ').take(4).collect::<Vec<_>>().join(" ");
-    let latency =
-        packet.latency_ns.map_or("dropped".to_owned(), |ns| format!("{} ns", decimal(ns)));
+    let latency = match packet.latency_ns {
+        Some(nanoseconds) => time(nanoseconds),
+        None => "dropped".to_owned(),
+    };
     let matches = match packet.match_count {
         0 => "no match".to_owned(),
-        total => list(&packet.matches, MOST_LISTED, total as usize),
+        total => list(&packet.matches, MOST_MATCHES, total as usize),
     };
-    [number, flow, latency, matches]
-}
-
-fn scaled(value: f64, unit: &str) -> String {
-    let prefixes = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
-    let (scale, prefix) =
-        prefixes.into_iter().find(|&(scale, _)| value >= scale).unwrap_or((1.0, ""));
-    format!("{} {prefix}{unit}", decimal(value / scale))
+    [number, flow(header), latency, matches]
 }
 
 /// How fast the host was. It is kept out of the screen, which is the same on every host.
-pub(super) fn speed(summary: &Summary) -> String {
+pub(super) fn host_speed(summary: &Summary) -> String {
     let run = &summary.run;
-    let rate = scaled(summary.packets.read as f64 / run.seconds.max(1e-9), "pps");
-    let threads = counted(run.threads, "thread", "threads");
-    format!("\nReplayed in {} s: {rate} on {threads} with {}", decimal(run.seconds), run.isa)
+    let (pps, prefix) = scaled(summary.packets.read as f64 / run.seconds.max(1e-9));
+    format!(
+        "\nThis host simulated it in {} s: {} {prefix}pps on {} with {}",
+        decimal(run.seconds),
+        decimal(pps),
+        counted(run.threads, "thread", "threads"),
+        run.isa,
+    )
 }

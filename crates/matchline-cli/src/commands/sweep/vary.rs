@@ -5,9 +5,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use matchline::sweep::{Axis, Key};
-use matchline::{DeviceSettings, Error};
+use matchline::{Error, RuleSet};
 
-use crate::args::{DeviceArgs, RuleArgs};
+use crate::args::device::DeviceArgs;
+use crate::args::rules::RuleArgs;
 
 /// One `--vary`: values that are checked already, or the names of things still to be loaded.
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ impl FromStr for Vary {
             _ => return text.parse().map(Self::Values),
         };
         if values.split(',').any(str::is_empty) {
-            return Err(Error::Setting(format!("{key} has an empty value")));
+            return Err(Error::Setting(format!("{key} has an empty value; write {key}=A,B,...")));
         }
         Ok(kind(values.split(',').map(str::to_owned).collect()))
     }
@@ -47,46 +48,49 @@ impl Vary {
     }
 
     /// Every file that its values read.
-    pub(super) fn files(&self, rules: &RuleArgs) -> Vec<PathBuf> {
+    pub(super) fn files(&self, base: &RuleArgs) -> Vec<PathBuf> {
         match self {
             Self::Device(paths) => paths.iter().map(PathBuf::from).collect(),
-            _ => self.rule_args(rules).flat_map(|(_, rules)| rules.files()).collect(),
+            _ => self.rule_args(base).iter().flat_map(|(_, rules)| rules.files()).collect(),
         }
     }
 
     /// Loads what the values name, as if each had been given to its flag.
-    pub(super) fn axis(&self, rules: &RuleArgs, device: &DeviceArgs) -> anyhow::Result<Axis> {
-        let sets = || -> anyhow::Result<Vec<_>> {
-            let load =
-                |(name, rules): (&String, RuleArgs)| Ok((name.clone(), Arc::new(rules.load()?)));
-            self.rule_args(rules).map(load).collect()
-        };
+    pub(super) fn axis(&self, base: &RuleArgs, device: &DeviceArgs) -> anyhow::Result<Axis> {
         Ok(match self {
             Self::Values(axis) => axis.clone(),
-            Self::Rules(_) => Axis::rule_sets(sets()?),
-            Self::Acl(_) => Axis::access_lists(sets()?),
+            Self::Rules(_) => Axis::rule_sets(self.rule_sets(base)?),
+            Self::Acl(_) => Axis::access_lists(self.rule_sets(base)?),
             Self::Device(paths) => {
-                let load = |path: &String| {
-                    DeviceSettings::from_path(path).map(|file| (path.clone(), device.over(file)))
-                };
-                Axis::devices(paths.iter().map(load).collect::<Result<Vec<_>, _>>()?)
+                let mut devices = Vec::new();
+                for path in paths {
+                    devices.push((path.clone(), device.settings_over(path.as_ref())?));
+                }
+                Axis::devices(devices)
             }
         })
     }
 
+    fn rule_sets(&self, base: &RuleArgs) -> anyhow::Result<Vec<(String, Arc<RuleSet>)>> {
+        let mut sets = Vec::new();
+        for (name, rules) in self.rule_args(base) {
+            sets.push((name, Arc::new(rules.load()?)));
+        }
+        Ok(sets)
+    }
+
     /// Each value that names rules, with the flags that load them.
-    fn rule_args(&self, base: &RuleArgs) -> impl Iterator<Item = (&String, RuleArgs)> {
-        let names = match self {
-            Self::Rules(names) | Self::Acl(names) => &names[..],
-            _ => &[],
-        };
-        names.iter().map(move |name| {
+    fn rule_args(&self, base: &RuleArgs) -> Vec<(String, RuleArgs)> {
+        let (Self::Rules(names) | Self::Acl(names)) = self else { return Vec::new() };
+        let mut named = Vec::new();
+        for name in names {
             let mut args = base.clone();
             match self {
                 Self::Acl(_) => args.acl = Some(name.clone()),
                 _ => args.rules = vec![name.into()],
             }
-            (name, args)
-        })
+            named.push((name.clone(), args));
+        }
+        named
     }
 }
