@@ -1,25 +1,70 @@
-//! Cisco IOS access lists, from a configuration or from `show access-lists`.
+//! Cisco access lists, from a configuration, a script or a pasted session.
+//!
+//! A file is read in three steps:
+//!
+//! 1. [`scan`] finds the lines that bear on a list or a group, and makes a [`script`] of them.
+//! 2. [`choice`] picks one list.
+//! 3. [`list`] carries out the statements about that list. It reads each [`entry`] on the way, and
+//!    the [`groups`] that they use.
+//!
+//! Each step records in [`outcomes`] what became of its lines. A line that none of them has
+//! understood, passed over knowingly or reported is an error.
 
-mod config;
+mod banner;
+mod choice;
+mod dialect;
 mod entry;
+mod foreign;
 mod groups;
+mod heading;
+mod implicit;
 mod line;
+mod list;
+mod listing;
+mod member;
 mod names;
 mod operands;
+mod options;
 mod order;
+mod outcomes;
+mod piece;
+mod scan;
+mod script;
+mod session;
+mod transaction;
 mod words;
+mod wrapped;
 
-use config::Config;
-use groups::Groups;
+use std::rc::Rc;
+use std::sync::{Arc, LazyLock};
 
+use self::groups::Groups;
+use self::heading::Heading;
+use self::list::Editor;
+use self::order::Entry;
+use self::outcomes::Outcomes;
+use self::script::Subject;
+use self::words::Words;
+use crate::checklist::Complete;
 use crate::collector::Collector;
-use crate::fault::{Fault, Quoted, nearest, printable};
-use crate::header::ICMPV6;
+use crate::diagnostic::Diagnostic;
+use crate::fault::Parsed;
+use crate::field::Family;
+use crate::format::Format;
 use crate::limits::Budget;
+use crate::rule::Rule;
 use crate::source::Source;
-use crate::{Diagnostic, Family, Field, Format, Term, ValueSet};
+use crate::terminal::{self, Transcript};
 
-pub(crate) use line::claims;
+/// Whether `line` could only be from a Cisco device.
+pub(crate) fn claims(line: &str) -> bool {
+    let line = terminal::clean_line(line);
+    let Some(line) = Transcript::new(&line).next() else { return false };
+    let words = Words::new(line.text);
+    let is_command =
+        words.starts_with(&["hostname", "interface"]) && !words.after_word().is_empty();
+    is_command || line::is_entry(words) || Heading::of(words).is_some()
+}
 
 /// Reads one list from each configuration.
 pub(crate) struct Parser<'a> {
@@ -37,61 +82,59 @@ impl<'a> Parser<'a> {
         &mut self,
         source: &Source,
         collector: &mut Collector,
-    ) -> Result<(), Diagnostic> {
-        let config = Config::scan(source)?;
-        let list = self.choose(source, &config.lists)?;
-        let commands = config.commands.into_iter().filter(|found| found.list == list);
-        let entries =
-            order::entries(commands, &mut self.budget).map_err(|fault| source.diagnose(fault))?;
-        collector.begin(source, Format::Cisco, entries.len())?;
-        if entries.is_empty() {
-            let name = Quoted(config.lists[list]);
-            collector.warn(Diagnostic::new(format!("the list {name} has no rules")));
-        }
-        if let Some(line) = config.stray {
-            let fault = Fault::new(line, "this line is in no access list, and is left out");
-            collector.warn(source.diagnose(fault));
-        }
-        if entries.iter().any(|entry| entry.syntax.family() == Family::V6) {
-            let discovery = Term::new(Some(Family::V6))
-                .with(Field::Proto, ValueSet::single(ICMPV6.into()))
-                .with(Field::IcmpType, ValueSet::range(135, 136));
-            collector.permit_implicitly(discovery);
-        }
-        let mut groups = Groups::new(&config.groups, &mut self.budget);
-        for entry in entries {
-            collector.push(source, entry.line, entry::rule(&entry, &mut groups));
-        }
-        Ok(())
-    }
+    ) -> Result<Complete, Diagnostic> {
+        let cleaned = terminal::clean(source);
+        let source = cleaned.as_ref().unwrap_or(source);
+        // Declared first, since what follows may borrow the text of a joined entry.
+        let wrapped;
+        let mut outcomes = Outcomes::new(source);
+        let script = scan::scan(source, &mut outcomes)?;
+        let choice = choice::choose(&source.name, &script.statements, self.acl)?;
+        let (statements, definitions) = choice::select(script.statements, choice, &mut outcomes);
+        wrapped = wrapped::find(&statements);
 
-    /// The index in `lists` of the list to read.
-    fn choose(&self, source: &Source, lists: &[&str]) -> Result<usize, Diagnostic> {
-        const SHOWN: usize = 200;
-        let file = &source.name;
-        let message = match (self.acl, lists.len()) {
-            (_, 0) => return Err(Diagnostic::new(format!("{file} has no IP access list"))),
-            (None, 1) => return Ok(0),
-            (None, count) => format!("{file} has {count} access lists; pick one with `--acl NAME`"),
-            (Some(wanted), _) => {
-                let exact = lists.iter().position(|name| *name == wanted);
-                let mut alike =
-                    (0..lists.len()).filter(|&at| lists[at].eq_ignore_ascii_case(wanted));
-                if let Some(list) = exact.or(alike.next().filter(|_| alike.next().is_none())) {
-                    return Ok(list);
+        let mut groups = Groups::new(&definitions, &mut self.budget);
+        let mut lists = Vec::new();
+        for family in Family::ALL {
+            let mut editor = Editor::new(script.signs, &mut groups, &mut outcomes);
+            for statement in &statements {
+                if let Subject::List(list) = statement.subject
+                    && list.family == family
+                {
+                    editor.apply(list, statement, &wrapped).map_err(|it| source.diagnose(it))?;
                 }
-                let near = nearest(wanted, lists.iter().copied())
-                    .filter(|_| wanted.parse::<u32>().is_err())
-                    .map_or_else(String::new, |name| format!("; did you mean {}?", Quoted(name)));
-                format!("{file} has no access list {}{near}", Quoted(wanted))
             }
-        };
-        let shown =
-            lists.iter().take(SHOWN).map(|name| printable(&name[..name.floor_char_boundary(100)]));
-        let mut help = format!("it has {}", shown.collect::<Vec<_>>().join(", "));
-        if lists.len() > SHOWN {
-            help += &format!(" and {} more", lists.len() - SHOWN);
+            lists.extend(editor.finish().map_err(|it| source.diagnose(it))?);
         }
-        Err(Diagnostic::new(message).with_help(help))
+        if lists.iter().any(|list| !list.is_deleted) {
+            lists.retain(|list| !list.is_deleted);
+        }
+        // Where an IPv4 and an IPv6 list have one name, the first is followed by the second.
+        let mut entries = Vec::new();
+        for list in lists {
+            for term in implicit::permits(&list, script.signs, &mut outcomes) {
+                collector.permit_implicitly(term);
+            }
+            entries.extend(list.entries);
+        }
+        groups.warnings.into_iter().for_each(|warning| outcomes.warn(warning));
+
+        collector.begin(source, Format::Cisco, entries.len())?;
+        for mut entry in entries {
+            let line = entry.line;
+            entry.warnings.drain(..).for_each(|warning| outcomes.warn(warning));
+            outcomes.settle(line, collector.push(source, line, rule(entry)));
+        }
+        outcomes.finish(collector)
     }
+}
+
+fn rule(entry: Entry<'_>) -> Parsed<'_, Rule> {
+    static ACTIONS: LazyLock<[Arc<str>; 2]> = LazyLock::new(|| ["deny".into(), "permit".into()]);
+    if let Some(fault) = entry.fault {
+        return Err(fault);
+    }
+    let meaning = Rc::unwrap_or_clone(entry.meaning);
+    let action = ACTIONS[usize::from(meaning.permits)].clone();
+    Ok(Rule::new(meaning.condition).with_name(entry::name(entry.text)).with_action(action))
 }

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
 use crate::source::{self, Source};
+use crate::terminal;
 use crate::{Diagnostic, limits};
 
 /// How much of a file decides what kind of file it is.
@@ -183,9 +184,15 @@ fn plain(mut text: String) -> String {
         let mut unix = String::with_capacity(text.len() + 1);
         for line in source::lines(&text) {
             // Converting a file twice leaves two returns before each line feed.
-            for part in line.trim_end_matches('\r').split('\r') {
+            let mut parts = line.trim_end_matches('\r').split('\r').peekable();
+            let mut is_after_pager = false;
+            while let Some(part) = parts.next() {
                 unix.push_str(part);
-                unix.push('\n');
+                // A pager returns to the start of the line to wipe out its prompt, and ends no line.
+                is_after_pager = parts.peek().is_some() && terminal::is_pager(part, is_after_pager);
+                if !is_after_pager {
+                    unix.push('\n');
+                }
             }
         }
         text = unix;

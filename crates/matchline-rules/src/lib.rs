@@ -48,6 +48,7 @@ mod select;
 mod snort;
 mod source;
 mod term;
+mod terminal;
 mod value_set;
 
 pub use condition::Condition;

@@ -1,100 +1,110 @@
 //! One `permit` or `deny` line.
 
 use std::rc::Rc;
-use std::sync::{Arc, LazyLock};
 
-use super::groups::{self, GroupKind, Groups};
-use super::line::Syntax;
-use super::names;
-use super::operands::{self, Mask};
-use super::order::Entry;
-use super::words::Words;
-use crate::fault::{Fault, Parsed, Quoted};
-use crate::header::{ICMP, ICMPV6, TCP, UDP};
-use crate::names::{DSCP, TCP_FLAGS};
-use crate::{Condition, Family, Field, Fragment, Rule, Term, ValueSet};
+use super::dialect::Dialect;
+use super::groups::{self, Groups};
+use super::line;
+use super::names::{self, ADDRESS_GROUPS, PORT_GROUPS};
+use super::operands::{Lone, Mask, Reader};
+use super::options;
+use super::script::{Grammar, GroupKind, List};
+use super::words::{self, Words};
+use crate::condition::Condition;
+use crate::fault::{Fault, Parsed};
+use crate::field::{Family, Field, Fragment};
+use crate::header::{TCP, UDP};
+use crate::term::Term;
+use crate::value_set::ValueSet;
 
 const SCTP: u8 = 132;
-const IGMP: u8 = 2;
-const AH: u8 = 51;
 
-const RST: u8 = 0x04;
-const ACK: u8 = 0x10;
+/// What an entry is to a device, however it is spelt. `eq www` and `eq 80` have one meaning.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Meaning {
+    pub(super) permits: bool,
+    pub(super) condition: Condition,
+    /// What else tells two entries apart: operators, groups and actions.
+    details: String,
+}
 
-const ADDRESS_GROUPS: &[&str] = &["object-group", "addrgroup", "net-group"];
-const PORT_GROUPS: &[&str] = &["portgroup", "port-group"];
+impl Meaning {
+    /// Stands for an entry that cannot be read, so that `no` and the same words still remove it.
+    pub(super) fn unread(text: &str) -> Self {
+        Self { permits: false, condition: Condition::default(), details: name(text) }
+    }
+}
 
-/// The keywords that may follow the destination, beside the names of flags and ICMP messages.
-#[rustfmt::skip]
-const OPTIONS: &[&str] = &[
-    "log", "log-input", "established", "match-any", "match-all", "dscp", "precedence", "fragments",
-    "reflect",
-];
+/// An entry that was read.
+pub(super) struct Reading<'a> {
+    pub(super) meaning: Meaning,
+    pub(super) warnings: Vec<Fault<'a>>,
+}
 
-/// Keywords that make a match depend on what a header does not hold.
-#[rustfmt::skip]
-const NOT_MODELLED: &[&str] = &[
-    "time-range", "tos", "ttl", "option", "packet-length", "flow-label", "routing", "routing-type",
-    "mobility", "mobility-type", "dest-option", "dest-option-type", "auth", "hbh", "hop-limit",
-    "undetermined-transport", "evaluate", "dynamic", "vlan", "cos", "tracked", "udf", "http-method",
-    "tcp-option-length", "security-group", "fqdn-group", "nexthop", "nexthop1",
-];
-
-pub(super) fn rule<'a>(entry: &Entry<'a>, groups: &mut Groups<'_, 'a>) -> Parsed<'a, Rule> {
-    static ACTIONS: LazyLock<[Arc<str>; 2]> = LazyLock::new(|| ["deny".into(), "permit".into()]);
-    if entry.syntax == Syntax::Asa {
-        let fault = Fault::new(entry.text, "this is a list of an ASA, which is not supported");
+/// Reads an entry that is [`bare`].
+pub(super) fn read<'a>(
+    text: &'a str,
+    list: List<'_>,
+    dialect: Dialect,
+    groups: &mut Groups<'_, 'a>,
+) -> Parsed<'a, Reading<'a>> {
+    if dialect == Dialect::Asa {
+        let fault = Fault::new(text, "this is a list of an ASA or a PIX, which is not supported");
         return Err(fault.help("its masks, objects and `any` differ from those of IOS").shared());
     }
-    if let Some(line) = entry.clashes_with {
-        let message = format!("line {line} has the same sequence number");
-        return Err(Fault::new(entry.text, message).help("IOS would refuse this entry"));
-    }
-    let mut words = Words::new(entry.text);
-    let Some(action) = words.one_of(&["permit", "deny"]) else {
-        let fault = Fault::expected("`permit`, `deny` or `remark`", words.peek());
-        return Err(not_modelled(words).unwrap_or(fault));
+    let mut reader = Reader::new(text, dialect, list.family);
+    let Some(action) = reader.words.one_of_short(&["permit", "deny"]) else {
+        let fault = Fault::expected("`permit`, `deny` or `remark`", reader.words.peek());
+        let help = "mend the line or delete it; if it is the rest of another, join the two";
+        return Err(reader.not_modelled().unwrap_or(fault.help(help)));
     };
     let permits = action == "permit";
-    let family = entry.syntax.family();
-    let mut parser =
-        Parser { words, groups, family, protocol: None, term: Term::new(Some(family)) };
-    let services = parser.operands(entry.syntax)?;
-    parser.options()?;
+    let mut parser = Parser { reader, groups, term: Term::new(Some(list.family)) };
+    let services = parser.operands(list.grammar)?;
+    let Parser { mut reader, groups, mut term } = parser;
+    options::read(&mut reader, &mut term)?;
 
     let mut terms = Vec::new();
     match services {
-        None => terms.push(parser.term),
+        None => terms.push(term),
         Some(services) => {
-            parser.groups.budget.spend(2 * groups::TERM * services.len(), entry.text)?;
-            let with = |term: Term, (field, set): (Field, &ValueSet)| term.with(field, set.clone());
-            terms.extend(
-                services.iter().map(|service| service.tests().fold(parser.term.clone(), with)),
-            );
+            groups.budget.spend(2 * groups::TERM * services.len(), text)?;
+            for service in services.iter() {
+                let mut both = term.clone();
+                service.tests().for_each(|(field, set)| both.set(field, set.clone()));
+                terms.push(both);
+            }
         }
     }
-    let fragments: Vec<Term> =
-        terms.iter().filter(|_| permits).filter_map(later_fragments).collect();
-    let rule = Rule::new(Condition::any_of(terms.into_iter().chain(fragments)));
-    Ok(rule.with_name(name(entry.text)).with_action(ACTIONS[usize::from(permits)].clone()))
+    if permits {
+        let fragments: Vec<Term> = terms.iter().filter_map(later_fragments).collect();
+        terms.extend(fragments);
+    }
+    let meaning = Meaning { permits, condition: Condition::any_of(terms), details: reader.details };
+    Ok(Reading { meaning, warnings: reader.warnings })
 }
 
 /// What else a `permit` matches if it tests transport fields: later fragments, which lack them.
 fn later_fragments(term: &Term) -> Option<Term> {
     let is_every_port = |set: &ValueSet| set.as_range() == Some((0, u16::MAX.into()));
     term.tests().find(|(field, set)| field.is_transport() && !is_every_port(set))?;
-    let network = term.tests().filter(|(field, _)| !field.is_transport());
-    let term =
-        network.fold(Term::new(term.family()), |term, (field, set)| term.with(field, set.clone()));
-    Some(term.with(Field::Fragment, ValueSet::single(Fragment::Later as u128)))
+    let mut later = Term::new(term.family());
+    for (field, set) in term.tests().filter(|(field, _)| !field.is_transport()) {
+        later.set(field, set.clone());
+    }
+    Some(later.with(Field::Fragment, ValueSet::single(Fragment::Later as u128)))
 }
 
 /// The entry with single spaces, and in lower case but for the names of groups.
-fn name(text: &str) -> String {
-    let (mut name, mut is_group) = (String::with_capacity(text.len()), false);
+pub(super) fn name(text: &str) -> String {
+    let mut name = String::with_capacity(text.len());
+    let mut is_group = false;
     for word in text.split_ascii_whitespace() {
+        if !name.is_empty() {
+            name.push(' ');
+        }
         let start = name.len();
-        name.extend([if start > 0 { " " } else { "" }, word]);
+        name.push_str(word);
         if !is_group {
             name[start..].make_ascii_lowercase();
         }
@@ -103,212 +113,141 @@ fn name(text: &str) -> String {
     name
 }
 
-fn not_modelled(mut words: Words<'_>) -> Option<Fault<'_>> {
-    let word = words.peek();
-    words.one_of(NOT_MODELLED).or_else(|| words.one_of(&["fragments"]))?;
-    Some(refusal(word))
+/// An entry's sequence number, and its text without that, its counters and any comment.
+pub(super) fn bare(text: &str) -> (Option<u32>, &str) {
+    let mut words = Words::new(text.split('!').next().unwrap_or(text));
+    let leading = words.sequence();
+    let text = without_counters(words.rest());
+    // `show ipv6 access-list` puts the number last.
+    if let Some((before, number)) = last_word(text)
+        && let Ok(number) = number.parse()
+        && let Some((before, keyword)) = last_word(before)
+        && keyword.len() >= 3
+        && words::is_short_for(keyword, "sequence")
+    {
+        return (leading.or(Some(number)), without_counters(before));
+    }
+    (leading, text)
 }
 
-fn refusal(word: &str) -> Fault<'_> {
-    Fault::new(word, format!("{} narrows the match in a way that is not modelled", Quoted(word)))
-        .help("remove it, or go on without this rule with `--skip-bad-rules`")
+fn last_word(text: &str) -> Option<(&str, &str)> {
+    text.rsplit_once([' ', '\t']).map(|(before, word)| (before.trim_ascii_end(), word))
 }
 
+/// `text` without the `(5 matches)`, `[match=5]`, `(tag = x)` or `check=5` at its end.
+fn without_counters(mut text: &str) -> &str {
+    loop {
+        let start = match text.as_bytes().last() {
+            Some(b')') => text.rfind('('),
+            Some(b']') => text.rfind('['),
+            _ => last_word(text)
+                .filter(|(_, word)| word.starts_with("check="))
+                .map(|(before, _)| before.len()),
+        };
+        match start {
+            Some(start) => text = text[..start].trim_ascii_end(),
+            None => return text,
+        }
+    }
+}
+
+/// Reads from an entry's protocol to its destination's ports.
 struct Parser<'p, 'g, 'a> {
-    words: Words<'a>,
+    reader: Reader<'a>,
     groups: &'p mut Groups<'g, 'a>,
-    family: Family,
-    /// The protocol, if the entry is for just one.
-    protocol: Option<u8>,
     term: Term,
 }
 
 impl<'a> Parser<'_, '_, 'a> {
-    /// Reads from the protocol to the destination's ports, and returns any group of services.
-    fn operands(&mut self, syntax: Syntax) -> Parsed<'a, Option<Rc<[Term]>>> {
-        let has_protocol = !operands::is_like_address(self.words.peek());
-        if syntax == Syntax::Standard || syntax == Syntax::Either && !has_protocol {
-            let src = operands::addresses(&mut self.words, self.family, Mask::OptionalWildcard)?;
-            self.term.set(Field::Src, src);
+    /// Returns the group of services that stands for the protocol, if there is one.
+    fn operands(&mut self, grammar: Grammar) -> Parsed<'a, Option<Rc<[Term]>>> {
+        let family = self.reader.family;
+        let first = self.reader.words.peek();
+        let has_protocol = grammar == Grammar::Extended || !line::is_like_address(first);
+        let is_source_alone = grammar == Grammar::Either && family == Family::V4 && !has_protocol;
+        if grammar == Grammar::Standard || is_source_alone {
+            let source = self.reader.addresses(Mask::Wildcard, Lone::Host)?;
+            self.term.set(Field::Src, source);
             return Ok(None);
         }
         let mut services = None;
-        if self.words.eat("object-group") {
-            services = Some(self.groups.services(self.words.take(), self.family)?);
-        } else if has_protocol || syntax != Syntax::V6 {
-            self.protocol()?;
+        if self.reader.words.eat_short("object-group", 2) {
+            let name = self.group_name();
+            services = Some(self.groups.services(name, family, self.reader.dialect)?);
+        } else if has_protocol {
+            let protocols = self.reader.protocols()?;
+            self.term.set(Field::Proto, protocols);
         }
-        self.end(Field::Src, Field::SrcPort)?;
-        self.end(Field::Dst, Field::DstPort)?;
+        // IOS insists on `host` or a mask in an extended list, so there a lone address is damage.
+        let lone = if grammar == Grammar::Extended { Lone::Refused } else { Lone::Host };
+        let source = if lone == Lone::Host && self.is_source_lone() {
+            ValueSet::single(self.reader.host()?)
+        } else {
+            self.addresses(lone)?
+        };
+        self.term.set(Field::Src, source);
+        self.ports(Field::SrcPort)?;
+        let destination = self.addresses(lone)?;
+        self.term.set(Field::Dst, destination);
+        self.ports(Field::DstPort)?;
         Ok(services)
     }
 
-    fn protocol(&mut self) -> Parsed<'a, ()> {
-        let word = self.words.peek();
-        let Some((first, last)) = names::protocol(word, self.family) else {
-            let fault = Fault::expected("a protocol name or a number from 0 to 255", word);
-            return Err(not_modelled(self.words).unwrap_or(fault.suggest(names::protocols())));
-        };
-        self.words.take();
-        self.protocol = (first == last).then_some(first as u8);
-        // In IPv6 it is an extension header, and the protocol is the one after those.
-        if self.family == Family::V6 && self.protocol == Some(AH) {
-            return Err(refusal(word));
+    /// Whether the next two words are a source and a destination, and not a source and its mask.
+    ///
+    /// They are if the second is unlike a mask, and what follows is its mask or no address at all.
+    fn is_source_lone(&self) -> bool {
+        let address = |words: Words<'_>| self.reader.address(words.peek());
+        let is_like_wildcard = |mask: u128| mask & mask.wrapping_add(1) == 0;
+        let second = self.reader.words.after_word();
+        let after = second.after_word();
+        if address(self.reader.words).is_none() || address(second).is_none_or(is_like_wildcard) {
+            return false;
         }
-        self.term.set(Field::Proto, ValueSet::range(first, last));
-        Ok(())
+        let is_addressed = |words: Words<'_>| {
+            let mut operands = words.iter().take_while(|word| !word.starts_with("nexthop"));
+            operands.any(|word| {
+                line::is_like_address(word) || Words::new(word).starts_with(ADDRESS_GROUPS)
+            })
+        };
+        match address(after) {
+            Some(third) => is_like_wildcard(third) && !is_addressed(after.after_word()),
+            None => !is_addressed(after),
+        }
     }
 
-    /// Reads the addresses and the ports of the source or the destination.
-    fn end(&mut self, address: Field, port: Field) -> Parsed<'a, ()> {
-        let addresses = if self.words.one_of(ADDRESS_GROUPS).is_some() {
-            self.groups.values(self.words.take(), GroupKind::Addresses, self.family)?
-        } else {
-            let before = self.words;
-            operands::addresses(&mut self.words, self.family, Mask::Wildcard)
-                .map_err(|fault| not_modelled(before).unwrap_or(fault))?
-        };
-        self.term.set(address, addresses);
-
-        let operator = self.words.peek();
-        let ports = match self.words.one_of(PORT_GROUPS) {
-            Some(_) => {
-                Some(self.groups.values(self.words.take(), GroupKind::Ports, self.family)?)
-            }
-            None => operands::ports(&mut self.words)?,
-        };
-        match ports {
-            Some(_) if !matches!(self.protocol, Some(TCP | UDP | SCTP)) => {
-                return Err(Fault::new(
-                    operator,
-                    "only `tcp`, `udp` and `sctp` entries have ports",
-                ));
-            }
-            Some(ports) => self.term.set(port, ports),
-            None => {}
+    fn addresses(&mut self, lone: Lone) -> Parsed<'a, ValueSet> {
+        let is_any = words::is_short_for(self.reader.words.peek(), "any");
+        if !is_any && self.reader.words.one_of_short(ADDRESS_GROUPS).is_some() {
+            return self.group(GroupKind::Addresses);
         }
-        Ok(())
+        self.reader.addresses(Mask::Wildcard, lone)
     }
 
-    fn options(&mut self) -> Parsed<'a, ()> {
-        // Flags named one after another are alternatives.
-        let mut flags: Option<Vec<(u8, u8)>> = None;
-        let mut fragments = None;
-        while !self.words.is_empty() {
-            let word = self.words.peek();
-            match self.words.one_of(OPTIONS) {
-                Some("established") => {
-                    flags.get_or_insert_default().extend([(ACK, ACK), (RST, RST)])
-                }
-                Some(mode @ ("match-any" | "match-all")) => {
-                    flags.get_or_insert_default().extend(self.signed_flags(mode)?)
-                }
-                Some(kind @ ("dscp" | "precedence")) => self.class(kind, word)?,
-                Some("fragments") => fragments = Some(word),
-                // It opens a hole in another list, and does not narrow this one.
-                Some("reflect") => {
-                    self.words.take();
-                    if self.words.eat("timeout") {
-                        self.words.number();
-                    }
-                }
-                Some(_log) => self.log_tag(),
-                None => match self.words.take_if(|word| TCP_FLAGS.number(word)) {
-                    Some(bit) => flags.get_or_insert_default().push((bit as u8, bit as u8)),
-                    None => self.message()?,
-                },
-            }
-            if flags.is_some() && self.protocol != Some(TCP) {
-                return Err(Fault::new(word, format!("{} needs the protocol `tcp`", Quoted(word))));
-            }
+    fn ports(&mut self, field: Field) -> Parsed<'a, ()> {
+        let operator = self.reader.words.peek();
+        let is_group = PORT_GROUPS.iter().any(|keyword| self.reader.words.eat_short(keyword, 4));
+        let has_ports = matches!(self.reader.protocol, Some(TCP | UDP | SCTP));
+        if !has_ports && (is_group || self.reader.words.starts_with(names::PORT_OPERATORS)) {
+            return Err(Fault::new(operator, "only `tcp`, `udp` and `sctp` entries have ports"));
         }
-        if let Some(flags) = flags {
-            self.term.set(Field::TcpFlags, ValueSet::of_flags(flags));
-        }
-        if let Some(word) = fragments {
-            if self.term.tests().any(|(field, _)| field.is_transport()) {
-                return Err(Fault::new(word, "later fragments have no ports, flags or ICMP type"));
-            }
-            self.term.set(Field::Fragment, ValueSet::single(Fragment::Later as u128));
+        if is_group {
+            let ports = self.group(GroupKind::Ports)?;
+            self.term.set(field, ports);
+        } else if has_ports && let Some(ports) = self.reader.ports()? {
+            self.term.set(field, ports);
         }
         Ok(())
     }
 
-    /// Reads the `+syn -ack` after `match-any` or `match-all`, as alternative values and masks.
-    fn signed_flags(&mut self, mode: &str) -> Parsed<'a, Vec<(u8, u8)>> {
-        let signed = |word: &str| {
-            let bit = TCP_FLAGS.number(word.strip_prefix(['+', '-'])?)? as u8;
-            Some((if word.starts_with('+') { bit } else { 0 }, bit))
-        };
-        let tests: Vec<_> = std::iter::from_fn(|| self.words.take_if(signed)).collect();
-        if tests.is_empty() {
-            return Err(Fault::expected("a flag with a sign, such as `+syn`", self.words.peek()));
-        }
-        if mode == "match-any" {
-            return Ok(tests);
-        }
-        let (value, care) =
-            tests.iter().fold((0, 0), |(value, care), test| (value | test.0, care | test.1));
-        let is_possible = tests.iter().all(|&(own, bit)| value & bit == own);
-        Ok(Vec::from_iter(is_possible.then_some((value, care))))
+    fn group(&mut self, kind: GroupKind) -> Parsed<'a, ValueSet> {
+        let name = self.group_name();
+        self.groups.values(name, kind, self.reader.family, self.reader.dialect)
     }
 
-    /// Reads the value of `dscp`, or of `precedence`, which is its top three bits.
-    fn class(&mut self, kind: &str, at: &'a str) -> Parsed<'a, ()> {
-        if self.term.get(Field::Dscp).is_some() {
-            return Err(Fault::new(at, "an entry has one `dscp` or `precedence` at most"));
-        }
-        let (names, shift) = if kind == "dscp" { (&DSCP, 0) } else { (&names::PRECEDENCES, 3) };
-        let (word, max) = (self.words.take(), 63 >> shift);
-        let value = names.value(word, max).ok_or_else(|| {
-            Fault::expected(format_args!("a name or a number from 0 to {max}"), word)
-                .suggest(names.all())
-        })?;
-        self.term.set(Field::Dscp, ValueSet::masked(value << shift, max << shift, 6));
-        Ok(())
-    }
-
-    /// Passes over the one word of the user's that may end a line after `log`.
-    fn log_tag(&mut self) {
-        let mut after = self.words;
-        let tag = after.take();
-        let is_keyword = self
-            .keywords()
-            .chain(NOT_MODELLED.iter().copied())
-            .any(|known| known.eq_ignore_ascii_case(tag));
-        if after.is_empty() && !is_keyword {
-            self.words = after;
-        }
-    }
-
-    /// Reads an ICMP message, which is all that a word can still be.
-    fn message(&mut self) -> Parsed<'a, ()> {
-        let word = self.words.peek();
-        if let Some(protocol @ (ICMP | ICMPV6)) = self.protocol
-            && self.term.get(Field::IcmpType).is_none()
-            && operands::icmp_message(&mut self.words, protocol.into(), &mut self.term)?
-        {
-            return Ok(());
-        }
-        if self.protocol == Some(IGMP) {
-            return Err(refusal(word));
-        }
-        Err(not_modelled(self.words).unwrap_or_else(|| {
-            let ports = names::PORTS.all().filter(|_| self.term.get(Field::DstPort).is_some());
-            let fault = Fault::expected("a keyword such as `log`, or the end of the line", word);
-            fault.suggest(self.keywords().chain(ports))
-        }))
-    }
-
-    fn keywords(&self) -> impl Iterator<Item = &'static str> + use<> {
-        let messages = match self.protocol {
-            Some(protocol @ (ICMP | ICMPV6)) => operands::icmp_messages(protocol.into()),
-            _ => &[],
-        };
-        OPTIONS
-            .iter()
-            .copied()
-            .chain(TCP_FLAGS.all())
-            .chain(messages.iter().map(|message| message.0))
+    fn group_name(&mut self) -> &'a str {
+        let name = self.reader.words.take();
+        self.reader.add_detail(name);
+        name
     }
 }

@@ -5,58 +5,65 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::operands::{self, Mask};
+use super::dialect::Dialect;
+use super::member::{self, Member};
+use super::operands::Reader;
+use super::script::{Change, Group, GroupKind, Statement, Subject, View};
 use super::words::Words;
-use super::{line, names};
 use crate::fault::{Fault, Parsed, Quoted};
-use crate::header::{ICMP, ICMPV6, TCP, UDP};
+use crate::field::{Family, Field};
 use crate::limits::{self, Budget};
-use crate::{Family, Field, Term, ValueSet};
+use crate::term::Term;
+use crate::value_set::ValueSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum GroupKind {
-    Addresses,
-    Ports,
-    Services,
-}
+/// What a term costs, in the budget's ranges.
+pub(super) const TERM: usize = 8;
 
-/// A group as written. Its members are parsed only when an entry uses it.
-pub(super) struct Group<'a> {
-    pub(super) kind: GroupKind,
-    pub(super) members: Vec<&'a str>,
-}
+/// The statements that make each group as it stands at the end of the file.
+///
+/// They are parsed only when an entry uses the group.
+#[derive(Default)]
+pub(super) struct Definitions<'a>(HashMap<Group<'a>, Vec<Statement<'a>>>);
 
-/// The name and kind of the group that a line begins, in IOS, NX-OS, IOS XR or `show` output.
-pub(super) fn heading(mut words: Words<'_>) -> Option<(&str, GroupKind)> {
-    let is_command = words.eat("object-group");
-    words.one_of(&["ip", "ipv6"]);
-    let kinds = ["network", "v6-network", "address", "port", "service", "v6-service"];
-    let kind = match words.one_of(&kinds)? {
-        "port" => GroupKind::Ports,
-        "service" | "v6-service" => GroupKind::Services,
-        _ => GroupKind::Addresses,
-    };
-    let is_heading = is_command || words.eat("object") && words.eat("group");
-    let mut name = words.take();
-    if Words::new(name).starts_with(&["ipv4", "ipv6"]) && !words.is_empty() {
-        name = words.take();
+impl<'a> Definitions<'a> {
+    pub(super) fn add(&mut self, group: Group<'a>, statement: Statement<'a>) {
+        match statement.change {
+            Change::Delete => {
+                self.0.remove(&group);
+            }
+            Change::Open | Change::Add => {
+                let statements = self.0.entry(group).or_default();
+                let view = statement.origin.view;
+                let first_view = statements.first().map(|first| first.origin.view);
+                if matches!(view, View::Listing(_)) && first_view != Some(view) {
+                    statements.clear();
+                }
+                statements.push(statement);
+            }
+            _ => {
+                if let Some(statements) = self.0.get_mut(&group) {
+                    statements.push(statement);
+                }
+            }
+        }
     }
-    (is_heading && !name.is_empty()).then_some((name, kind))
-}
 
-/// Whether a line that follows a group's members is meant as one.
-pub(super) fn is_like_member(mut words: Words<'_>) -> bool {
-    let first = words.take();
-    let keywords = ["host-info", "group-object", "description", "tcp-udp"];
-    let is_protocol = match Words::new(first).one_of(&["ip", "ipv4", "ipv6"]) {
-        Some(_) => words.is_empty(),
-        None => names::protocol(first, Family::V4).is_some(),
-    };
-    is_protocol
-        || first.starts_with(|c: char| c.is_ascii_digit())
-        || operands::is_like_address(first)
-        || Words::new(first).starts_with(&keywords)
-        || Words::new(first).starts_with(operands::PORT_OPERATORS)
+    /// The group that `name` means in a list of `family`, where a group of `kind` must stand.
+    fn find(&self, name: &'a str, kind: GroupKind, family: Family) -> Parsed<'a, &[Statement<'a>]> {
+        let get = |kind, family| self.0.get(&Group { name, kind, family });
+        let of_either_family = |kind| get(kind, Family::V4).or(get(kind, Family::V6));
+        if let Some(statements) = get(kind, family).or(of_either_family(kind)) {
+            return Ok(statements);
+        }
+        let kinds = [GroupKind::Addresses, GroupKind::Ports, GroupKind::Services];
+        if kinds.into_iter().any(|other| of_either_family(other).is_some()) {
+            let kind = format!("{kind:?}").to_lowercase();
+            return Err(Fault::expected(format_args!("a group of {kind}"), name));
+        }
+        let fault = Fault::new(name, format!("the object group {} is not defined", Quoted(name)))
+            .help("add its definition, or the output of `show object-group`, to the file");
+        Err(fault.suggest(self.0.keys().map(|group| group.name)).shared())
+    }
 }
 
 /// What a group holds once those within it are opened, and how deep they went.
@@ -70,19 +77,25 @@ struct Contents {
 
 /// Opens the groups of one configuration, each once.
 pub(super) struct Groups<'g, 'a> {
-    written: &'g HashMap<&'a str, Group<'a>>,
-    opened: HashMap<(&'a str, Family), Parsed<'a, Contents>>,
+    definitions: &'g Definitions<'a>,
+    /// By the group's name and kind, and the family of the list that uses it.
+    opened: HashMap<Group<'a>, Parsed<'a, Contents>>,
     /// The groups being opened, outermost first.
     open: Vec<&'a str>,
+    /// The warnings about the groups that were opened.
+    pub(super) warnings: Vec<Fault<'a>>,
     pub(super) budget: &'g mut Budget,
 }
 
-/// What a term costs, in the budget's ranges.
-pub(super) const TERM: usize = 8;
-
 impl<'g, 'a> Groups<'g, 'a> {
-    pub(super) fn new(written: &'g HashMap<&'a str, Group<'a>>, budget: &'g mut Budget) -> Self {
-        Self { written, opened: HashMap::default(), open: Vec::new(), budget }
+    pub(super) fn new(definitions: &'g Definitions<'a>, budget: &'g mut Budget) -> Self {
+        Self {
+            definitions,
+            opened: HashMap::default(),
+            open: Vec::new(),
+            warnings: Vec::new(),
+            budget,
+        }
     }
 
     /// The addresses or the ports in the group `name`.
@@ -91,25 +104,24 @@ impl<'g, 'a> Groups<'g, 'a> {
         name: &'a str,
         kind: GroupKind,
         family: Family,
+        dialect: Dialect,
     ) -> Parsed<'a, ValueSet> {
-        Ok(self.contents(name, kind, family)?.values)
+        Ok(self.contents(Group { name, kind, family }, dialect)?.values)
     }
 
     /// A term, with no addresses, for each service in the group `name`.
-    pub(super) fn services(&mut self, name: &'a str, family: Family) -> Parsed<'a, Rc<[Term]>> {
-        Ok(self.contents(name, GroupKind::Services, family)?.services)
+    pub(super) fn services(
+        &mut self,
+        name: &'a str,
+        family: Family,
+        dialect: Dialect,
+    ) -> Parsed<'a, Rc<[Term]>> {
+        Ok(self.contents(Group { name, kind: GroupKind::Services, family }, dialect)?.services)
     }
 
-    fn contents(&mut self, name: &'a str, kind: GroupKind, family: Family) -> Parsed<'a, Contents> {
-        let Some(group) = self.written.get(name) else {
-            let fault =
-                Fault::new(name, format!("the object group {} is not defined", Quoted(name)));
-            return Err(fault.suggest(self.written.keys().copied()).shared());
-        };
-        if group.kind != kind {
-            let kind = format!("{kind:?}").to_lowercase();
-            return Err(Fault::expected(format_args!("a group of {kind}"), name));
-        }
+    fn contents(&mut self, group: Group<'a>, dialect: Dialect) -> Parsed<'a, Contents> {
+        let name = group.name;
+        let statements = self.definitions.find(name, group.kind, group.family)?;
         if self.open.contains(&name) {
             let message = format!("the object group {} is circular: it holds itself", Quoted(name));
             return Err(Fault::new(name, message).shared());
@@ -117,15 +129,15 @@ impl<'g, 'a> Groups<'g, 'a> {
         if self.open.len() == limits::DEPTH {
             return Err(limits::too_deep(name).shared());
         }
-        let contents = match self.opened.get(&(name, family)) {
+        let contents = match self.opened.get(&group) {
             Some(known) => known.clone(),
             None => {
                 self.open.push(name);
-                let contents = self.open_now(name, group, family).map_err(Fault::shared);
+                let contents = self.open_now(group, statements, dialect).map_err(Fault::shared);
                 self.open.pop();
                 // Deeper in, a failure may be the depth's fault and not the group's.
                 if contents.is_ok() || self.open.is_empty() {
-                    self.opened.insert((name, family), contents.clone());
+                    self.opened.insert(group, contents.clone());
                 }
                 contents
             }
@@ -138,37 +150,36 @@ impl<'g, 'a> Groups<'g, 'a> {
 
     fn open_now(
         &mut self,
-        name: &'a str,
-        group: &Group<'a>,
-        family: Family,
+        group: Group<'a>,
+        statements: &[Statement<'a>],
+        dialect: Dialect,
     ) -> Parsed<'a, Contents> {
-        let (mut values, mut services, mut height) = (Vec::new(), Vec::new(), 0);
-        for member in &group.members {
-            self.budget.spend(1, name)?;
-            let mut words = Words::new(member);
-            // NX-OS numbers its members, and gives them wildcard masks as its entries have.
-            let is_numbered =
-                group.kind != GroupKind::Services && line::sequence(&mut words).is_some();
-            if words.eat("description") {
-                continue;
-            }
-            if words.eat("group-object") {
-                let inner = self.contents(words.take(), group.kind, family)?;
-                self.budget.spend(inner.values.size() + TERM * inner.services.len(), name)?;
-                height = height.max(inner.height);
-                values.push(inner.values);
-                services.extend_from_slice(&inner.services);
-            } else {
-                match group.kind {
-                    GroupKind::Addresses => {
-                        values.push(addresses(&mut words, family, is_numbered)?)
-                    }
-                    GroupKind::Ports => values.push(ports(&mut words)?),
-                    GroupKind::Services => services.extend(service(&mut words, family)?),
+        self.budget.spend(statements.len(), group.name)?;
+        let mut members = Members::default();
+        for statement in statements {
+            members.apply(statement, group, dialect)?;
+        }
+        if let Some(first) = statements.first().filter(|it| it.origin.view == View::Excerpt) {
+            let message = "a filter may have left out members of this object group";
+            members.warnings.push(Fault::new(first.text, message).help("show it with no filter"));
+        }
+        self.warnings.append(&mut members.warnings);
+
+        let mut values = Vec::new();
+        let mut services = Vec::new();
+        let mut height = 0;
+        for member in members.by_number.into_values() {
+            match member {
+                Member::Values(own) => values.push(own),
+                Member::Services(own) => services.extend(own),
+                Member::Group(name) => {
+                    let inner = self.contents(Group { name, ..group }, dialect)?;
+                    let size = inner.values.size() + TERM * inner.services.len();
+                    self.budget.spend(size, group.name)?;
+                    height = height.max(inner.height);
+                    values.push(inner.values);
+                    services.extend_from_slice(&inner.services);
                 }
-            }
-            if !words.is_empty() {
-                return Err(Fault::expected("the end of the line", words.peek()));
             }
         }
         Ok(Contents {
@@ -179,48 +190,90 @@ impl<'g, 'a> Groups<'g, 'a> {
     }
 }
 
-fn addresses<'a>(words: &mut Words<'a>, family: Family, is_numbered: bool) -> Parsed<'a, ValueSet> {
-    if !words.eat("range") {
-        return operands::addresses(
-            words,
-            family,
-            if is_numbered { Mask::Wildcard } else { Mask::Network },
-        );
-    }
-    let (first, at) = (operands::host(words, family)?, words.peek());
-    match operands::host(words, family)? {
-        last if last < first => Err(Fault::new(at, "this range runs backwards")),
-        last => Ok(ValueSet::range(first, last)),
-    }
+/// The members of one group, as its statements add and remove them.
+#[derive(Default)]
+struct Members<'a> {
+    /// By sequence number. Only NX-OS shows these, and it numbers members as it does entries.
+    by_number: BTreeMap<u64, Member<'a>>,
+    /// The numbers that each member was given. Some may have been given to another since.
+    numbers: HashMap<Member<'a>, Vec<u64>>,
+    warnings: Vec<Fault<'a>>,
 }
 
-/// Takes ports, for which a group needs no `eq`.
-fn ports<'a>(words: &mut Words<'a>) -> Parsed<'a, ValueSet> {
-    operands::ports(words)?.map_or_else(|| operands::port(words).map(ValueSet::single), Ok)
-}
-
-/// Takes `tcp source gt 1023 eq 80`, `icmp echo`, `gre` or the like.
-fn service<'a>(words: &mut Words<'a>, family: Family) -> Parsed<'a, Vec<Term>> {
-    let word = words.take();
-    let (tcp, udp) = (u128::from(TCP), u128::from(UDP));
-    let protocols = match names::protocol(word, family) {
-        Some(range) => vec![range],
-        None if word.eq_ignore_ascii_case("tcp-udp") => vec![(tcp, tcp), (udp, udp)],
-        None => return Err(Fault::expected("a protocol", word).suggest(names::protocols())),
-    };
-    let (protocol, mut term) = (protocols[0].0, Term::new(None));
-    if protocol == tcp || protocol == udp {
-        if words.eat("source") {
-            term.set(Field::SrcPort, ports(words)?);
+impl<'a> Members<'a> {
+    fn apply(
+        &mut self,
+        statement: &Statement<'a>,
+        group: Group<'a>,
+        dialect: Dialect,
+    ) -> Parsed<'a, ()> {
+        let Statement { text, change, .. } = *statement;
+        if let Change::Suspect(suspicion) = change {
+            self.warnings.push(suspicion.warning(text, Subject::Group(group)));
         }
-        if !words.is_empty() {
-            term.set(Field::DstPort, ports(words)?);
+        if !matches!(change, Change::Add | Change::Remove) {
+            return Ok(());
         }
-    } else if protocol == ICMP.into() || protocol == ICMPV6.into() {
-        operands::icmp_message(words, protocol, &mut term)?;
+        let mut words = Words::new(text);
+        // A number alone is a port or a protocol, except after `no` on NX-OS.
+        let is_alone = words.after_word().is_empty();
+        let removes_number = change == Change::Remove && dialect == Dialect::NxOs;
+        let may_be_numbered = match group.kind {
+            GroupKind::Addresses => true,
+            GroupKind::Ports => !is_alone || removes_number,
+            GroupKind::Services => false,
+        };
+        let number = if may_be_numbered { words.number().map(u64::from) } else { None };
+        if words.eat_short("description", 3) {
+            return Ok(());
+        }
+        let was_there = if change == Change::Remove
+            && let Some(number) = number
+        {
+            self.by_number.remove(&number).is_some()
+        } else {
+            let mut reader = Reader::new(words.rest(), dialect, group.family);
+            let member = member::read(&mut reader, group.kind, number.is_some())?;
+            self.warnings.append(&mut reader.warnings);
+            if change == Change::Add {
+                return self.add(member, number, text);
+            }
+            self.remove(&member)
+        };
+        if !was_there {
+            let message = "this removes nothing, since the object group has no such member";
+            self.warnings.push(Fault::new(text, message).help("mend the line, or delete it"));
+        }
+        Ok(())
     }
-    let with = |(first, last)| term.clone().with(Field::Proto, ValueSet::range(first, last));
-    Ok(protocols.into_iter().map(with).collect())
+
+    fn add(&mut self, member: Member<'a>, number: Option<u64>, text: &'a str) -> Parsed<'a, ()> {
+        let numbers = self.numbers.entry(member.clone()).or_default();
+        let is_there = numbers.last().is_some_and(|last| self.by_number.get(last) == Some(&member));
+        if number.is_none() && is_there {
+            return Ok(());
+        }
+        let next = self.by_number.last_key_value().map_or(0, |(&last, _)| last) + 10;
+        let number = number.unwrap_or(next);
+        if self.by_number.get(&number).is_some_and(|holder| *holder != member) {
+            let message = "another member of the object group has the same sequence number";
+            return Err(Fault::new(text, message).help("give it a number of its own"));
+        }
+        numbers.push(number);
+        self.by_number.insert(number, member);
+        Ok(())
+    }
+
+    /// Removes `member`, and tells whether it was there.
+    fn remove(&mut self, member: &Member<'a>) -> bool {
+        let before = self.by_number.len();
+        for number in self.numbers.remove(member).unwrap_or_default() {
+            if self.by_number.get(&number) == Some(member) {
+                self.by_number.remove(&number);
+            }
+        }
+        self.by_number.len() < before
+    }
 }
 
 /// Joins the services that differ only in their destination ports.

@@ -1,199 +1,202 @@
-//! What one line of a configuration is, judged by its first words.
+//! What one line of a configuration looks like, judged by its words alone.
 
-use super::groups::{self, GroupKind};
-use super::words::Words;
-use super::{names, operands};
-use crate::Family;
+use super::names::{
+    self, ACTIONS, ADDRESS_GROUPS, NOT_MODELLED, PORT_GROUPS, PORT_OPERATORS, TESTS,
+};
+use super::script::GroupKind;
+use super::words::{self, Words};
 use crate::fault::nearest;
+use crate::field::Family;
+use crate::header::{ICMP, ICMPV6};
+use crate::names::{DSCP, TCP_FLAGS};
 
-/// Which grammar the entries of a list follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Syntax {
-    Standard,
-    Extended,
-    /// IPv4, with no heading that says which: NX-OS, IOS XR, or entries pasted alone.
-    Either,
-    V6,
-    Asa,
+/// The first words of commands that are known to be no part of a list or group.
+#[rustfmt::skip]
+const COMMANDS: &[&str] = &[
+    "ip", "ipv4", "ipv6", "access-list", "object-group", "interface", "int", "line", "router",
+    "route-map", "route-policy", "logging", "snmp-server", "ntp", "class-map", "policy-map",
+    "control-plane", "hostname", "vlan", "vrf", "aaa", "crypto", "username", "time-range", "key",
+    "track", "spanning-tree", "tacacs-server", "radius-server", "dialer-list", "banner", "alias",
+    "event", "action", "cli", "monitor", "management", "mac", "arp", "resequence", "configure",
+    "conf", "config", "exit", "exi", "ex", "end", "quit", "root", "^z", "abort",
+    // What NX-OS and EOS print after a list in `show` output
+    "total", "configured", "active",
+];
+
+pub(super) fn is_command(mut words: Words<'_>) -> bool {
+    words.eat("no");
+    words.starts_with(COMMANDS)
 }
 
-impl Syntax {
-    pub(super) fn family(self) -> Family {
-        if self == Self::V6 { Family::V6 } else { Family::V4 }
-    }
+/// Whether a command leaves the list or group that is being edited open.
+pub(super) fn keeps_mode(words: Words<'_>) -> bool {
+    words.starts_with(&["do", "show", "sh", "commit"])
 }
 
-/// What a line does to a list.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Change<'a> {
-    /// An entry, or a line that stands where one should.
-    Add(&'a str),
-    Remove {
-        sequence: u32,
-    },
-    Resequence {
-        name: &'a str,
-        first: u32,
-        step: u32,
-    },
-    Clear,
+/// Whether `word` is `any` or `host`, or has the look of an address.
+pub(super) fn is_like_address(word: &str) -> bool {
+    words::expand(word, ["any", "host"]).is_some() || is_like_literal_address(word)
 }
 
-/// What a line that is not within a block begins or does.
-pub(super) enum Heading<'a> {
-    List(&'a str, Syntax),
-    OneLine(&'a str, Syntax, Option<Change<'a>>),
-    Group(&'a str, GroupKind),
+pub(super) fn is_like_literal_address(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_hexdigit() || c == ':')
+        && word.contains(['.', ':'])
+        && word.chars().all(|c| c.is_ascii_hexdigit() || ".:/,".contains(c))
 }
 
-/// Lines within a list that are no entries.
-const ASIDES: &[&str] = &["remark", "description", "statistics", "counters", "hardware", "ignore"];
-
-/// Whether `line` could only be from a Cisco device.
-pub(crate) fn claims(line: &str) -> bool {
-    let words = Words::new(without_prompt(line));
-    let mut after = words;
-    let is_command = after.one_of(&["hostname", "interface"]).is_some() && !after.is_empty();
-    is_command || is_entry(words) || heading(words).is_some()
+fn is_like_operand(word: &str) -> bool {
+    is_like_address(word) || words::expand(word, ADDRESS_GROUPS.iter().copied()).is_some()
 }
 
-/// `line` without the `R1(config)#` or `--More--` that a terminal put before it.
-pub(super) fn without_prompt(line: &str) -> &str {
-    if let Some(rest) = line.trim_ascii_start().strip_prefix("--More--") {
-        return rest.rsplit('\x08').next().unwrap_or(rest);
-    }
-    match line.split_once(")#") {
-        Some((prompt, rest)) if prompt.contains("(config") && !prompt.trim().contains(' ') => rest,
-        _ => line,
-    }
+pub(super) fn is_action(word: &str) -> bool {
+    Words::new(word).starts_with(&["permit", "deny"])
 }
 
-/// What ends the banner that `line` begins, if it goes on past the line. Its text can be anything.
-pub(super) fn banner_end(line: &str) -> Option<&str> {
-    let mut words = Words::new(line);
-    words.one_of(&["banner"])?;
-    words.one_of(&["motd", "login", "exec", "incoming", "slip-ppp", "prompt-timeout"]);
-    let text = words.rest();
-    let first = text.chars().next().filter(|first| !first.is_alphanumeric())?;
-    let (end, text) = text.split_at(if text.starts_with("^C") { 2 } else { first.len_utf8() });
-    (!text.contains(end)).then_some(end)
+pub(super) fn is_protocol(word: &str) -> bool {
+    Family::ALL.iter().any(|&family| names::protocol(word, family).is_some())
 }
 
-/// Takes the `10` or `sequence 10` that an entry may begin with.
-pub(super) fn sequence(words: &mut Words<'_>) -> Option<u32> {
-    let mut after = *words;
-    after.one_of(&["sequence", "seq"]);
-    let number = after.number()?;
-    *words = after;
-    Some(number)
+/// Whether the words begin with a protocol and an address.
+pub(super) fn has_operands(words: Words<'_>) -> bool {
+    is_protocol(words.peek()) && is_like_operand(words.after_word().peek())
 }
 
+/// Whether a line is a `permit` or a `deny`, of whatever kind of list.
 pub(super) fn is_entry(mut words: Words<'_>) -> bool {
-    sequence(&mut words);
-    words.one_of(&["permit", "deny"]).is_some()
+    words.sequence();
+    let word = words.peek();
+    let Some(action) = words.one_of_short(&["permit", "deny"]) else { return false };
+    word.len() == action.len() || has_operands(words) || is_like_operand(words.peek())
 }
 
-/// Whether a line that follows a list's entries is meant as part of that list.
+/// Whether a line is an entry that no MAC list or prefix list could have.
+pub(super) fn is_ip_entry(mut words: Words<'_>) -> bool {
+    if !is_entry(words) {
+        return false;
+    }
+    words.sequence();
+    words.take();
+    let has_ipv4_address = words.iter().any(|word| word.parse::<std::net::Ipv4Addr>().is_ok());
+    has_operands(words) || has_ipv4_address || words.rest().eq_ignore_ascii_case("any")
+}
+
+pub(super) fn is_remark(mut words: Words<'_>) -> bool {
+    words.sequence();
+    words.eat_short("remark", 1)
+}
+
+/// Whether a line is a setting of a list that has no bearing on what the list matches.
+pub(super) fn is_aside(mut words: Words<'_>) -> bool {
+    if words.eat("capture") {
+        return words.starts_with(&["session"]);
+    }
+    let keywords = ["description", "statistics", "hardware", "ignore"];
+    words.eat("counters") || keywords.iter().any(|keyword| words.eat_short(keyword, 4))
+}
+
+/// Whether a line can only be meant for an access list: an entry, or the removal of one.
 pub(super) fn is_like_entry(mut words: Words<'_>) -> bool {
-    let negated = words.eat("no");
-    if sequence(&mut words).is_some() || words.one_of(ASIDES).is_some() || is_entry(words) {
+    let is_removal = words.eat("no");
+    if is_entry(words) {
         return true;
     }
-    let is_unmodelled = words.starts_with(&["evaluate", "dynamic", "fragments"]);
-    let (first, second, third) = (words.take(), words.take(), words.take());
-    let has_operands = match names::protocol(second, Family::V4) {
-        Some(_) => operands::is_like_address(third),
-        None => operands::is_like_address(second) && nearest(first, ["permit", "deny"]).is_some(),
-    };
-    !negated && (is_unmodelled || has_operands)
+    let is_numbered = words.sequence().is_some();
+    if words.is_empty() {
+        return is_removal && is_numbered;
+    }
+    if words.starts_with(&["evaluate", "dynamic"]) {
+        return words.after_word().iter().count() == 1 || holds_entry(words);
+    }
+    if is_remark(words) || is_aside(words) || is_command(words) {
+        return false;
+    }
+    let first = words.take();
+    let is_misspelt = || nearest(first, ["permit", "deny"]).is_some();
+    has_operands(words) && !words::is_number(words.peek()) && !is_of_entry(first)
+        || is_like_operand(words.peek()) && is_misspelt()
+}
+
+/// Whether a line that is straight after a list's own is meant as part of the list too.
+pub(super) fn is_like_list_line(mut words: Words<'_>) -> bool {
+    words.eat("no");
+    let is_setting = words.starts_with(&["fragments", "fragment-rules", "extension-header"]);
+    is_setting || is_remark(words) || is_aside(words) || words.sequence().is_some()
+}
+
+/// Whether there is an entry after other words, as in `acces-list 1 deny any` or `> deny any`.
+pub(super) fn holds_entry(mut words: Words<'_>) -> bool {
+    if is_remark(words) || is_aside(words) || is_command(words) {
+        return false;
+    }
+    while !words.is_empty() {
+        let word = words.take().trim_start_matches(|c: char| !c.is_alphabetic());
+        if is_action(word) && (has_operands(words) || is_like_operand(words.peek())) {
+            return true;
+        }
+    }
+    false
 }
 
 /// Whether a line is an entry of a numbered list but for a slip in `access-list`.
-pub(super) fn is_misspelt_entry(mut words: Words<'_>) -> bool {
-    let (first, is_numbered) = (words.take(), words.number().is_some());
-    is_numbered
-        && is_entry(words)
-        && !first.eq_ignore_ascii_case("access-list")
-        && nearest(first, ["access-list"]).is_some()
+pub(super) fn is_misspelt_numbered_entry(mut words: Words<'_>) -> bool {
+    let first = words.take();
+    words.number().is_some() && is_entry(words) && nearest(first, ["access-list"]).is_some()
 }
 
-/// What a line within a list does to it.
-pub(super) fn change(line: Words<'_>) -> Option<Change<'_>> {
-    let mut words = line;
-    let negated = words.eat("no");
-    match sequence(&mut words) {
-        Some(sequence) if negated => Some(Change::Remove { sequence }),
-        _ if words.one_of(ASIDES).is_some() => None,
-        _ => Some(Change::Add(line.rest())),
-    }
+/// Whether `word` is one that an entry may have after its action.
+pub(super) fn is_of_entry(word: &str) -> bool {
+    const OTHERS: &[&str] = &["any", "host", "wildcard", "bits", "sequence", "timeout"];
+    let is = |known: &str| known.eq_ignore_ascii_case(word);
+    let is_long_enough = word.len() >= 3;
+    let mut options = TESTS.iter().chain(ACTIONS).chain(NOT_MODELLED);
+    let mut keywords = [OTHERS, PORT_OPERATORS, ADDRESS_GROUPS, PORT_GROUPS].into_iter().flatten();
+    let mut messages = names::messages(Some(ICMP)).iter().chain(names::messages(Some(ICMPV6)));
+    let mut values = names::ports()
+        .chain(names::EOS_PORTS.all())
+        .chain(names::protocols())
+        .chain(names::PRECEDENCES.all())
+        .chain(DSCP.all());
+    words::is_number(word)
+        || is_like_literal_address(word)
+        || TCP_FLAGS.number(word.trim_start_matches(['+', '-'])).is_some()
+        || keywords.any(|keyword| is(keyword))
+        || options.any(|option| is_long_enough && words::is_short_for(word, option))
+        || values.any(is)
+        || messages.any(|message| is(message.0))
 }
 
-pub(super) fn heading(mut words: Words<'_>) -> Option<Heading<'_>> {
-    let negated = words.eat("no");
-    let heading = if words.eat("access-list") {
-        numbered(words)?
-    } else if let Some((name, kind)) = groups::heading(words) {
-        Heading::Group(name, kind)
-    } else {
-        named(words)?
-    };
-    match heading {
-        _ if !negated => Some(heading),
-        // Whatever follows the number, `no access-list 101` deletes the whole list.
-        Heading::List(name, syntax) | Heading::OneLine(name, syntax, _) => {
-            Some(Heading::OneLine(name, syntax, Some(Change::Clear)))
+/// Whether a line is meant as a member of a group of `kind`, or as the removal of one.
+pub(super) fn is_like_member(mut words: Words<'_>, kind: GroupKind) -> bool {
+    let is_removal = words.eat("no");
+    if words::is_number(words.peek()) {
+        let is_alone = words.after_word().is_empty();
+        if is_alone && (is_removal || kind != GroupKind::Addresses) {
+            return true;
         }
-        Heading::Group(..) => None,
+        words.take();
+    }
+    let next = words.after_word();
+    if words.eat_short("group-object", 2) && !next.is_empty() {
+        return true;
+    }
+    if words.starts_with(&["object-group"]) {
+        return next.iter().count() == 1;
+    }
+    let is_short_for = |keywords: &[&'static str]| { words }.one_of_short(keywords).is_some();
+    match kind {
+        GroupKind::Addresses if is_short_for(&["host", "host-info", "range"]) => !next.is_empty(),
+        GroupKind::Addresses => is_like_address(words.peek()),
+        GroupKind::Ports => is_short_for(PORT_OPERATORS) && !next.is_empty(),
+        GroupKind::Services if words.starts_with(&["ip", "ipv4", "ipv6"]) => next.is_empty(),
+        GroupKind::Services => is_protocol(words.peek()) || is_short_for(&["tcp-udp"]),
     }
 }
 
-/// What follows `access-list`.
-fn numbered(mut words: Words<'_>) -> Option<Heading<'_>> {
-    let name = words.take();
-    let is_asa = words.starts_with(&["extended", "standard", "line", "advanced"]);
-    let syntax = match name.parse::<u32>() {
-        _ if is_asa => Syntax::Asa,
-        Ok(1..=99 | 1300..=1999) => Syntax::Standard,
-        // Protocol types, MAC addresses, IPX and the like.
-        Ok(200..=1299) => return None,
-        Ok(_) => Syntax::Extended,
-        Err(_) if is_entry(words) => Syntax::Asa,
-        Err(_) => return None,
-    };
-    Some(Heading::OneLine(name, syntax, change(words).filter(|_| !words.is_empty())))
-}
-
-/// `ip access-list extended NAME`, `Extended IP access list NAME`, and their kin.
-fn named(mut words: Words<'_>) -> Option<Heading<'_>> {
-    const KINDS: &[&str] = &["standard", "extended"];
-    let shown_kind = words.one_of(KINDS);
-    let protocol = words.one_of(&["ip", "ipv4", "ipv6"])?;
-    let is_shown = words.eat("acl") || words.eat("access") && words.eat("list");
-    if !is_shown && !words.eat("access-list") {
-        return None;
-    }
-    let kind = shown_kind.or_else(|| words.one_of(KINDS));
-    let syntax = match (protocol, kind) {
-        ("ipv6", _) => Syntax::V6,
-        (_, Some("standard")) => Syntax::Standard,
-        (_, Some(_)) => Syntax::Extended,
-        (_, None) => Syntax::Either,
-    };
-    if kind.is_none() && !is_shown && words.eat("resequence") {
-        let (name, first, step) = (words.take(), words.number()?, words.number()?);
-        return Some(Heading::OneLine(
-            name,
-            syntax,
-            Some(Change::Resequence { name, first, step }),
-        ));
-    }
-    let is_setting = words.starts_with(&["persistent", "match-local-traffic"]);
-    match words.take() {
-        "" => None,
-        name if is_shown || kind.is_some() => Some(Heading::List(name, syntax)),
-        // Early IPv6 lists had an entry on each line, as numbered lists do.
-        name if is_entry(words) => Some(Heading::OneLine(name, syntax, change(words))),
-        // With more words it is a setting, such as `ip access-list logging interval 10`.
-        name => (words.is_empty() && !is_setting).then_some(Heading::List(name, syntax)),
-    }
+/// Whether a line stands for lines that were left out, as `...` and `<output omitted>` do.
+pub(super) fn is_omission(words: Words<'_>) -> bool {
+    let inside = words.rest().trim_matches(|c| "!<>[]()- ".contains(c));
+    let phrases = ["snip", "output omitted", "output truncated", "truncated"];
+    inside.starts_with("...")
+        || inside.starts_with('\u{2026}')
+        || phrases.iter().any(|phrase| inside.eq_ignore_ascii_case(phrase))
 }

@@ -1,52 +1,139 @@
-//! The names that Cisco gives to protocols, ports, ICMP messages and precedences.
+//! The words of entries: keywords, and the names of protocols, ports and ICMP messages.
 
-use crate::Family;
-use crate::header::ICMPV6;
+use super::words;
+use crate::field::Family;
+use crate::header;
 use crate::names::{Names, PROTOCOLS};
+
+pub(super) const PORT_OPERATORS: &[&str] = &["eq", "neq", "lt", "gt", "range"];
+pub(super) const ADDRESS_GROUPS: &[&str] = &["object-group", "addrgroup", "net-group"];
+pub(super) const PORT_GROUPS: &[&str] = &["portgroup", "port-group"];
+
+/// The keywords after the destination that narrow a match, beside flags and ICMP messages.
+pub(super) const TESTS: &[&str] =
+    &["established", "match-any", "match-all", "dscp", "precedence", "fragments"];
+
+/// The keywords that say what else to do with a packet, and narrow nothing.
+#[rustfmt::skip]
+pub(super) const ACTIONS: &[&str] = &[
+    // IOS
+    "log", "log-input", "reflect",
+    // IOS XR
+    "count", "counter", "capture", "icmp-off", "icmp-on", "default", "nexthop", "nexthop1",
+    "nexthop2", "nexthop3", "set",
+    // NX-OS
+    "redirect", "load-share", "set-erspan-dscp", "set-erspan-gre-proto", "telemetry_path",
+    "telemetry_queue",
+];
+
+/// Keywords that make a match depend on what a header does not hold.
+#[rustfmt::skip]
+pub(super) const NOT_MODELLED: &[&str] = &[
+    "time-range", "tos", "ttl", "option", "packet-length", "flow-label", "routing", "routing-type",
+    "mobility", "mobility-type", "dest-option", "dest-option-type", "auth", "hbh", "hop-limit",
+    "undetermined-transport", "evaluate", "dynamic", "vlan", "cos", "tracked", "udf", "http-method",
+    "tcp-option-length", "security-group", "fqdn-group", "destopts", "authen", "hop-by-hop", "ecn",
+    "nve", "tcp-flags-mask", "fragment-offset", "fragment-type", "extension-header",
+    "fragment-rules",
+];
 
 const OWN_PROTOCOLS: Names =
     Names(&[("ipinip", 4), ("igrp", 9), ("ahp", 51), ("nos", 94), ("pcp", 108)]);
 
-/// The first and last protocol that `word` stands for in a list of `family`.
-pub(super) fn protocol(word: &str, family: Family) -> Option<(u128, u128)> {
-    let is = |name: &str| word.eq_ignore_ascii_case(name);
-    let number = match family {
-        Family::V4 if is("ip") || is("ipv4") => return Some((0, 255)),
-        Family::V6 if is("ipv6") || is("ip") => return Some((0, 255)),
-        Family::V6 if is("icmp") => ICMPV6.into(),
-        _ => PROTOCOLS.value(word, 255).or_else(|| OWN_PROTOCOLS.value(word, 255))?,
+/// The protocols that IOS names. Only these may be shortened, so that `u` is not also `udplite`.
+#[rustfmt::skip]
+const IOS_PROTOCOLS: [&str; 14] = [
+    "ahp", "eigrp", "esp", "gre", "icmp", "igmp", "ipinip", "ipv6", "nos", "ospf", "pcp", "pim",
+    "tcp", "udp",
+];
+
+/// What an entry says of a packet's protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Protocol {
+    Any,
+    Only(u8),
+}
+
+/// The protocol that `word` stands for in a list of `family`.
+pub(super) fn protocol(word: &str, family: Family) -> Option<Protocol> {
+    let in_full = |word: &str| {
+        let is = |name: &str| word.eq_ignore_ascii_case(name);
+        match family {
+            Family::V4 if is("ip") || is("ipv4") => Some(Protocol::Any),
+            Family::V6 if is("ip") || is("ipv6") => Some(Protocol::Any),
+            Family::V6 if is("icmp") => Some(Protocol::Only(header::ICMPV6)),
+            _ => {
+                let number = PROTOCOLS.value(word, 255).or_else(|| OWN_PROTOCOLS.value(word, 255));
+                number.map(|number| Protocol::Only(number as u8))
+            }
+        }
     };
-    Some((number, number))
+    in_full(word)
+        .or_else(|| in_full(words::expand(word, IOS_PROTOCOLS.into_iter().chain(["sctp"]))?))
 }
 
 pub(super) fn protocols() -> impl Iterator<Item = &'static str> {
     PROTOCOLS.all().chain(OWN_PROTOCOLS.all()).chain(["ip"])
 }
 
-/// TCP and UDP ports, which never give one name two numbers.
+/// The TCP ports that IOS names.
 #[rustfmt::skip]
-pub(super) const PORTS: Names = Names(&[
-    // IOS, IOS XE and NX-OS
+const TCP_PORTS: Names = Names(&[
     ("echo", 7), ("discard", 9), ("daytime", 13), ("chargen", 19), ("ftp-data", 20), ("ftp", 21),
-    ("telnet", 23), ("smtp", 25), ("time", 37), ("nameserver", 42), ("whois", 43), ("tacacs", 49),
-    ("domain", 53), ("bootps", 67), ("bootpc", 68), ("tftp", 69), ("gopher", 70), ("finger", 79),
-    ("www", 80), ("hostname", 101), ("pop2", 109), ("pop3", 110), ("sunrpc", 111), ("ident", 113),
-    ("nntp", 119), ("ntp", 123), ("msrpc", 135), ("netbios-ns", 137), ("netbios-dgm", 138),
-    ("netbios-ss", 139), ("snmp", 161), ("snmptrap", 162), ("xdmcp", 177), ("bgp", 179),
-    ("irc", 194), ("dnsix", 195), ("mobile-ip", 434), ("pim-auto-rp", 496), ("isakmp", 500),
-    ("exec", 512), ("biff", 512), ("login", 513), ("who", 513), ("cmd", 514), ("syslog", 514),
-    ("lpd", 515), ("talk", 517), ("rip", 520), ("ripv6", 521), ("uucp", 540), ("klogin", 543),
-    ("kshell", 544), ("drip", 3949), ("non500-isakmp", 4500), ("onep-plain", 15001),
-    ("onep-tls", 15002),
-    // ASA, whose Kerberos and RADIUS are on their older ports
-    ("ssh", 22), ("http", 80), ("netbios-ssn", 139), ("imap4", 143), ("ldap", 389), ("https", 443),
-    ("rsh", 514), ("rtsp", 554), ("ldaps", 636), ("kerberos", 750), ("lotusnotes", 1352),
-    ("citrix-ica", 1494), ("sqlnet", 1521), ("radius", 1645), ("radius-acct", 1646), ("h323", 1720),
-    ("pptp", 1723), ("nfs", 2049), ("ctiqbe", 2748), ("cifs", 3020), ("vxlan", 4789), ("sip", 5060),
-    ("aol", 5190), ("secureid-udp", 5510), ("pcanywhere-data", 5631), ("pcanywhere-status", 5632),
-    // Other Cisco systems, on the ports that IANA assigns
-    ("tacacs-ds", 65), ("microsoft-ds", 445), ("ldp", 646), ("bfd", 3784), ("bfd-echo", 3785),
+    ("telnet", 23), ("smtp", 25), ("time", 37), ("whois", 43), ("tacacs", 49), ("domain", 53),
+    ("gopher", 70), ("finger", 79), ("www", 80), ("hostname", 101), ("pop2", 109), ("pop3", 110),
+    ("sunrpc", 111), ("ident", 113), ("nntp", 119), ("msrpc", 135), ("bgp", 179), ("irc", 194),
+    ("pim-auto-rp", 496), ("exec", 512), ("login", 513), ("cmd", 514), ("syslog", 514),
+    ("lpd", 515), ("talk", 517), ("uucp", 540), ("klogin", 543), ("kshell", 544), ("drip", 3949),
+    ("onep-plain", 15001), ("onep-tls", 15002),
 ]);
+
+/// The UDP ports that IOS names.
+#[rustfmt::skip]
+const UDP_PORTS: Names = Names(&[
+    ("echo", 7), ("discard", 9), ("time", 37), ("nameserver", 42), ("tacacs", 49), ("domain", 53),
+    ("bootps", 67), ("bootpc", 68), ("tftp", 69), ("sunrpc", 111), ("ntp", 123),
+    ("netbios-ns", 137), ("netbios-dgm", 138), ("netbios-ss", 139), ("snmp", 161),
+    ("snmptrap", 162), ("xdmcp", 177), ("dnsix", 195), ("mobile-ip", 434), ("pim-auto-rp", 496),
+    ("isakmp", 500), ("biff", 512), ("who", 513), ("syslog", 514), ("talk", 517), ("rip", 520),
+    ("ripv6", 521), ("non500-isakmp", 4500),
+]);
+
+/// The names of other systems, which mean the same on all that have them.
+#[rustfmt::skip]
+const OTHER_PORTS: Names = Names(&[
+    ("ssh", 22), ("tacacs-ds", 65), ("http", 80), ("netbios-ssn", 139), ("imap", 143),
+    ("imap4", 143), ("ptp-event", 319), ("ptp-general", 320), ("ldap", 389), ("https", 443),
+    ("microsoft-ds", 445), ("rsh", 514), ("dhcpv6-client", 546), ("dhcpv6-server", 547),
+    ("rtsp", 554), ("submission", 587), ("ldaps", 636), ("msdp", 639), ("ldp", 646),
+    ("lotusnotes", 1352), ("citrix-ica", 1494), ("sqlnet", 1521), ("h323", 1720), ("pptp", 1723),
+    ("nfs", 2049), ("ctiqbe", 2748), ("cifs", 3020), ("bfd", 3784), ("bfd-echo", 3785),
+    ("vxlan", 4789), ("sip", 5060), ("aol", 5190), ("secureid-udp", 5510),
+    ("pcanywhere-data", 5631), ("pcanywhere-status", 5632),
+]);
+
+/// The names that are one port on EOS and another on an ASA, as in Aerleon's `PortMap`.
+pub(super) const EOS_PORTS: Names =
+    Names(&[("kerberos", 88), ("radius", 1812), ("radius-acct", 1813)]);
+pub(super) const ASA_PORTS: Names =
+    Names(&[("kerberos", 750), ("radius", 1645), ("radius-acct", 1646)]);
+
+/// The port that `word` is on every system: a number, or a name in full.
+pub(super) fn port(word: &str) -> Option<u128> {
+    let tables = [TCP_PORTS, UDP_PORTS, OTHER_PORTS];
+    tables.iter().find_map(|names| names.value(word, u16::MAX.into()))
+}
+
+pub(super) fn ports() -> impl Iterator<Item = &'static str> {
+    TCP_PORTS.all().chain(UDP_PORTS.all()).chain(OTHER_PORTS.all())
+}
+
+/// The port of `protocol` whose name `word` is short for. With no protocol it may be either's.
+pub(super) fn shortened_port(word: &str, protocol: Option<u8>) -> Option<u128> {
+    let tcp = TCP_PORTS.all().filter(|_| protocol != Some(header::UDP));
+    let udp = UDP_PORTS.all().filter(|_| protocol != Some(header::TCP));
+    port(words::expand(word, tcp.chain(udp))?)
+}
 
 #[rustfmt::skip]
 pub(super) const PRECEDENCES: Names = Names(&[
@@ -54,11 +141,20 @@ pub(super) const PRECEDENCES: Names = Names(&[
     ("critical", 5), ("internet", 6), ("network", 7),
 ]);
 
-/// ICMP messages: each name, its type, and its code unless it covers them all.
-pub(super) type Messages = &'static [(&'static str, u8, Option<u8>)];
+/// An ICMP message: its name, its type, and its code unless it covers them all.
+pub(super) type Message = (&'static str, u8, Option<u8>);
+
+/// The messages that an entry for `protocol` may name.
+pub(super) fn messages(protocol: Option<u8>) -> &'static [Message] {
+    match protocol {
+        Some(header::ICMP) => ICMP,
+        Some(header::ICMPV6) => ICMP6,
+        _ => &[],
+    }
+}
 
 #[rustfmt::skip]
-pub(super) const ICMP: Messages = &[
+const ICMP: &[Message] = &[
     ("echo-reply", 0, None), ("unreachable", 3, None), ("net-unreachable", 3, Some(0)),
     ("host-unreachable", 3, Some(1)), ("protocol-unreachable", 3, Some(2)),
     ("port-unreachable", 3, Some(3)), ("packet-too-big", 3, Some(4)),
@@ -78,11 +174,11 @@ pub(super) const ICMP: Messages = &[
     ("information-request", 15, None), ("information-reply", 16, None), ("mask-request", 17, None),
     ("mask-reply", 18, None), ("traceroute", 30, None), ("conversion-error", 31, None),
     ("mobile-redirect", 32, None), ("photuris", 40, None), ("extended-echo", 42, None),
-    ("extended-echo-reply", 43, None),
+    ("extended-echo-reply", 43, None), ("mobile-host-redirect", 32, None),
 ];
 
 #[rustfmt::skip]
-pub(super) const ICMP6: Messages = &[
+const ICMP6: &[Message] = &[
     ("unreachable", 1, None), ("no-route", 1, Some(0)), ("no-admin", 1, Some(1)),
     ("beyond-scope", 1, Some(2)), ("destination-unreachable", 1, Some(3)),
     ("port-unreachable", 1, Some(4)), ("source-policy", 1, Some(5)), ("reject-route", 1, Some(6)),
@@ -101,4 +197,25 @@ pub(super) const ICMP6: Messages = &[
     ("cp-solicitation", 148, None), ("cp-advertisement", 149, None),
     ("mr-advertisement", 151, None), ("mr-solicitation", 152, None), ("mr-termination", 153, None),
     ("rpl-control", 155, None),
+    // IOS XR. Types and codes are from Cisco's YANG module `Cisco-IOS-XR-ipv6-acl-datatypes`, or
+    // from RFC 4443 for the messages that it names otherwise.
+    ("no-route-to-destination", 1, Some(0)), ("administratively-prohibited", 1, Some(1)),
+    ("beyond-scope-of-source-address", 1, Some(2)), ("address-unreachable", 1, Some(3)),
+    ("host-unreachable", 1, Some(3)), ("ttl-exceeded", 3, Some(0)),
+    ("erroneous-header-field", 4, Some(0)), ("unrecognized-next-header", 4, Some(1)),
+    ("option-missing", 4, Some(1)), ("unrecognized-option", 4, Some(2)),
+    ("no-room-for-option", 4, Some(2)), ("group-membership-query", 130, None),
+    ("group-membership-report", 131, None), ("group-membership-reduction", 132, None),
+    ("group-membership-termination", 132, None), ("neighbor-solicitation", 135, None),
+    ("neighbor-advertisement", 136, None), ("neighbor-redirect", 137, None),
+    ("rr-command", 138, Some(0)), ("rr-result", 138, Some(1)), ("rr-seqnum-reset", 138, Some(255)),
+    ("whoareyou-request", 139, None), ("query-subject-is-ipv6address", 139, Some(0)),
+    ("query-subject-is-domainname", 139, Some(1)), ("query-subject-is-ipv4address", 139, Some(2)),
+    ("whoareyou-reply", 140, None), ("node-information-successful-reply", 140, Some(0)),
+    ("node-information-request-is-refused", 140, Some(1)), ("unknown-query-type", 140, Some(2)),
+    // EOS
+    ("source-address-failed", 1, Some(5)), ("source-routing-error", 1, Some(7)),
+    ("hop-limit-exceeded", 3, Some(0)), ("fragment-reassembly-exceeded", 3, Some(1)),
+    ("erroneous-header", 4, Some(0)), ("unrecognized-ipv6-option", 4, Some(2)),
+    ("redirect-message", 137, None),
 ];

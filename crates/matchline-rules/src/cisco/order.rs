@@ -1,94 +1,181 @@
-//! Putting a list's entries in the order of their sequence numbers.
+//! The sequence numbers of one list, which put its entries in order.
+//!
+//! Every entry line is a rule, but not every one *holds* a number. A device does not add an entry
+//! that the list has already, and the numbers of later lines must come out as they do on it:
+//!
+//! ```text
+//! permit tcp any any eq 22      holds 10
+//! permit tcp any any eq ssh     a repeat: it is placed after 10, and goes if 10 does
+//! permit tcp any any eq 23      holds 20
+//! no 20                         removes the entry for port 23
+//! ```
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use super::config::Command;
-use super::line::{self, Change, Syntax};
-use super::words::Words;
-use crate::Family;
-use crate::fault::Parsed;
-use crate::limits::Budget;
+use foldhash::HashMap;
 
-/// An entry of the chosen list.
+use super::entry::Meaning;
+use crate::fault::Fault;
+
+/// How far past the last number an entry with none goes.
+const STEP: u64 = 10;
+
+/// A line that is to be a rule.
 pub(super) struct Entry<'a> {
     pub(super) line: u32,
-    pub(super) syntax: Syntax,
     /// The text from `permit` or `deny` on, without its sequence number and counters.
     pub(super) text: &'a str,
-    /// The line of an earlier entry that has the same sequence number.
-    pub(super) clashes_with: Option<u32>,
+    /// What a message marks: the text, or of a wrapped entry its first piece.
+    pub(super) at: &'a str,
+    pub(super) meaning: Rc<Meaning>,
+    /// Why the line is a bad rule, if it is one.
+    pub(super) fault: Option<Fault<'a>>,
+    pub(super) warnings: Vec<Fault<'a>>,
 }
 
-/// The entries that `commands` leave in a list, in order.
-///
-/// Where an IPv4 and an IPv6 list have one name, the first is followed by the second.
-pub(super) fn entries<'a>(
-    commands: impl Iterator<Item = Command<'a>>,
-    budget: &mut Budget,
-) -> Parsed<'a, Vec<Entry<'a>>> {
-    let mut lists: [BTreeMap<(u64, u32), Entry<'a>>; Family::ALL.len()] = Default::default();
-    for Command { line, syntax, change, .. } in commands {
-        let list = &mut lists[syntax.family() as usize];
-        let holder = |list: &BTreeMap<_, _>, sequence: u64| {
-            list.range((sequence, 0)..=(sequence, u32::MAX)).next().map(|(&key, _)| key)
-        };
-        match change {
-            Change::Add(text) => {
-                let (given, text) = bare(text);
-                // IOS numbers an entry that has no number 10 past the last.
-                let next = list.last_key_value().map_or(0, |(&(last, _), _)| last) + 10;
-                let sequence = given.map_or(next, u64::from);
-                let clashes_with = given.and_then(|_| holder(list, sequence)).map(|(_, line)| line);
-                list.insert((sequence, line), Entry { line, syntax, text, clashes_with });
-            }
-            Change::Remove { sequence } => {
-                holder(list, sequence.into()).map(|key| list.remove(&key));
-            }
-            Change::Resequence { name, first, step } => {
-                budget.spend(list.len(), name)?;
-                let sequences = (u64::from(first)..).step_by(step.max(1) as usize);
-                let old = std::mem::take(list).into_values().zip(sequences);
-                *list = old.map(|(entry, sequence)| ((sequence, entry.line), entry)).collect();
-            }
-            Change::Clear => list.clear(),
+/// Where an entry is in the list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    /// The number that the entry holds, or else one that it is placed behind.
+    number: u64,
+    line: u32,
+}
+
+/// The entries that have one meaning.
+#[derive(Default)]
+struct Twins {
+    /// The numbers that they hold.
+    numbers: BTreeSet<u64>,
+    /// Those that hold none.
+    repeats: Vec<Place>,
+}
+
+#[derive(Default)]
+pub(super) struct Table<'a> {
+    entries: BTreeMap<Place, Entry<'a>>,
+    /// The line of the entry that holds each number.
+    holders: BTreeMap<u64, u32>,
+    /// The text of the remark that has each number.
+    remarks: BTreeMap<u64, &'a str>,
+    twins: HashMap<Rc<Meaning>, Twins>,
+}
+
+impl<'a> Table<'a> {
+    /// How many entries and numbered remarks there are.
+    pub(super) fn len(&self) -> usize {
+        self.entries.len() + self.remarks.len()
+    }
+
+    pub(super) fn into_entries(self) -> impl Iterator<Item = Entry<'a>> {
+        self.entries.into_values()
+    }
+
+    /// The meanings of the entries that hold numbers, in order: the list as the device has it.
+    pub(super) fn meanings(&self) -> impl Iterator<Item = &Meaning> {
+        let places = self.holders.iter().map(|(&number, &line)| Place { number, line });
+        places.map(|place| &*self.entries[&place].meaning)
+    }
+
+    pub(super) fn holder(&self, number: u64) -> Option<&Entry<'a>> {
+        let line = *self.holders.get(&number)?;
+        self.entries.get(&Place { number, line })
+    }
+
+    /// The lowest number that an entry with `meaning` holds.
+    pub(super) fn number_of(&self, meaning: &Meaning) -> Option<u64> {
+        self.twins.get(meaning)?.numbers.first().copied()
+    }
+
+    pub(super) fn remark_count(&self) -> usize {
+        self.remarks.len()
+    }
+
+    /// The number for a line that gives none.
+    pub(super) fn next_number(&self, remarks_hold_numbers: bool) -> u64 {
+        let last_entry = self.holders.last_key_value().map_or(0, |(&number, _)| number);
+        let last_remark = self.remarks.last_key_value().map_or(0, |(&number, _)| number);
+        if last_remark > last_entry && !remarks_hold_numbers {
+            // The remark has the number of the entry that it is about, which is still to come.
+            return last_remark;
         }
+        last_entry.max(last_remark) + STEP
     }
-    Ok(lists.into_iter().flat_map(BTreeMap::into_values).collect())
-}
 
-/// An entry's sequence number, and its text without that, its counters and any comment.
-fn bare(text: &str) -> (Option<u32>, &str) {
-    let mut words = Words::new(text.split('!').next().unwrap_or(text));
-    let leading = line::sequence(&mut words);
-    let text = without_counters(words.rest());
-    // `show ipv6 access-list` puts the number last.
-    let trailing = last_word(text).and_then(|(before, number)| {
-        let (before, keyword) = last_word(before)?;
-        Some((number.parse().ok().filter(|_| keyword.eq_ignore_ascii_case("sequence"))?, before))
-    });
-    match trailing {
-        Some((number, before)) => (leading.or(Some(number)), without_counters(before)),
-        None => (leading, text),
+    /// Adds an entry that holds `number`, which must be free.
+    pub(super) fn hold(&mut self, number: u64, entry: Entry<'a>) {
+        let earlier = self.holders.insert(number, entry.line);
+        debug_assert!(earlier.is_none(), "the number {number} is taken");
+        self.twins.entry(entry.meaning.clone()).or_default().numbers.insert(number);
+        self.entries.insert(Place { number, line: entry.line }, entry);
     }
-}
 
-fn last_word(text: &str) -> Option<(&str, &str)> {
-    text.rsplit_once([' ', '\t']).map(|(before, word)| (before.trim_ascii_end(), word))
-}
+    /// Adds a repeat of another entry behind the number `behind`, or else last.
+    pub(super) fn add_repeat(&mut self, behind: Option<u64>, entry: Entry<'a>) {
+        let place = self.place(behind, entry.line);
+        self.twins.entry(entry.meaning.clone()).or_default().repeats.push(place);
+        self.entries.insert(place, entry);
+    }
 
-/// `text` without the `(5 matches)`, `[match=5]`, `(tag = x)` or `check=5` at its end.
-fn without_counters(mut text: &str) -> &str {
-    loop {
-        let start = match text.as_bytes().last() {
-            Some(b')') => text.rfind('('),
-            Some(b']') => text.rfind('['),
-            _ => last_word(text)
-                .filter(|(_, word)| word.starts_with("check="))
-                .map(|(before, _)| before.len()),
-        };
-        match start {
-            Some(start) => text = text[..start].trim_ascii_end(),
-            None => return text,
+    /// Adds a bad line, which the device would refuse, behind the number `behind`, or else last.
+    pub(super) fn add_refused(&mut self, behind: Option<u64>, entry: Entry<'a>) {
+        self.entries.insert(self.place(behind, entry.line), entry);
+    }
+
+    fn place(&self, behind: Option<u64>, line: u32) -> Place {
+        let last = self.entries.last_key_value().map_or(0, |(place, _)| place.number);
+        Place { number: behind.unwrap_or(last), line }
+    }
+
+    /// Removes the entry that holds `number`, with its repeats, and tells whether there was one.
+    pub(super) fn remove(&mut self, number: u64) -> bool {
+        let Some(line) = self.holders.remove(&number) else { return false };
+        let entry = self.entries.remove(&Place { number, line }).expect("a holder is an entry");
+        let twins = self.twins.get_mut(&entry.meaning).expect("a holder is among its twins");
+        twins.numbers.remove(&number);
+        for repeat in twins.repeats.drain(..) {
+            self.entries.remove(&repeat);
+        }
+        true
+    }
+
+    pub(super) fn add_remark(&mut self, number: u64, text: &'a str) {
+        self.remarks.insert(number, text);
+    }
+
+    /// Removes the remark that has `number`, and tells whether there was one.
+    pub(super) fn remove_remark(&mut self, number: u64) -> bool {
+        self.remarks.remove(&number).is_some()
+    }
+
+    /// The number of the first remark that has the words of `text`.
+    pub(super) fn find_remark(&self, text: &str) -> Option<u64> {
+        let is_same = |own: &str| own.split_ascii_whitespace().eq(text.split_ascii_whitespace());
+        self.remarks.iter().find(|(_, own)| is_same(own)).map(|(&number, _)| number)
+    }
+
+    /// Numbers the lines anew, from `first` and `step` apart.
+    pub(super) fn resequence(&mut self, first: u64, step: u64, remarks_hold_numbers: bool) {
+        let old = std::mem::take(self);
+        let mut held: BTreeSet<u64> = old.holders.keys().copied().collect();
+        if remarks_hold_numbers {
+            held.extend(old.remarks.keys());
+        }
+        let renumbered: BTreeMap<u64, u64> =
+            held.into_iter().zip((0..).map(|index| first + index * step)).collect();
+        for (number, text) in old.remarks {
+            if let Some(&new) = renumbered.get(&number) {
+                self.add_remark(new, text);
+            }
+        }
+        for (place, entry) in old.entries {
+            if old.holders.get(&place.number) == Some(&place.line) {
+                self.hold(renumbered[&place.number], entry);
+            } else if self.number_of(&entry.meaning).is_some() {
+                self.add_repeat(None, entry);
+            } else {
+                self.add_refused(None, entry);
+            }
         }
     }
 }

@@ -1,5 +1,31 @@
 //! A command line, read a word at a time. Keywords are in any letter case.
 
+/// Whether `word` is `keyword`, or a start of it.
+pub(super) fn is_short_for(word: &str, keyword: &str) -> bool {
+    !word.is_empty() && keyword.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word))
+}
+
+/// The one of `keywords` that `word` is, or else the only one that it is short for.
+pub(super) fn expand(
+    word: &str,
+    keywords: impl IntoIterator<Item = &'static str>,
+) -> Option<&'static str> {
+    let mut found = None;
+    let mut is_ambiguous = false;
+    for keyword in keywords.into_iter().filter(|keyword| is_short_for(word, keyword)) {
+        if keyword.len() == word.len() {
+            return Some(keyword);
+        }
+        is_ambiguous |= found.is_some_and(|earlier| earlier != keyword);
+        found = Some(keyword);
+    }
+    if is_ambiguous { None } else { found }
+}
+
+pub(super) fn is_number(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// What is left of a line.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Words<'a>(&'a str);
@@ -49,6 +75,40 @@ impl<'a> Words<'a> {
     /// Takes the next word if it is `keyword`.
     pub(super) fn eat(&mut self, keyword: &'static str) -> bool {
         self.one_of(&[keyword]).is_some()
+    }
+
+    /// As [`one_of`](Self::one_of), but the word may be short for the keyword.
+    pub(super) fn one_of_short(&mut self, keywords: &[&'static str]) -> Option<&'static str> {
+        self.take_if(|word| expand(word, keywords.iter().copied()))
+    }
+
+    /// Takes the next word if it is at least the first `letters` of `keyword`.
+    pub(super) fn eat_short(&mut self, keyword: &str, letters: usize) -> bool {
+        let is_keyword = self.peek().len() >= letters && is_short_for(self.peek(), keyword);
+        if is_keyword {
+            self.take();
+        }
+        is_keyword
+    }
+
+    /// What follows the next word.
+    pub(super) fn after_word(mut self) -> Self {
+        self.take();
+        self
+    }
+
+    /// Each word that is left.
+    pub(super) fn iter(self) -> impl DoubleEndedIterator<Item = &'a str> + Clone {
+        self.0.split_ascii_whitespace()
+    }
+
+    /// Takes the `10` or `sequence 10` that an entry or a member may begin with.
+    pub(super) fn sequence(&mut self) -> Option<u32> {
+        let mut after = *self;
+        after.eat_short("sequence", 1);
+        let number = after.number()?;
+        *self = after;
+        Some(number)
     }
 
     /// Takes the next word if it is a decimal number.

@@ -1,3 +1,9 @@
+mod check;
+mod dialects;
+mod edits;
+mod pasted;
+mod stray_lines;
+
 use matchline_rules::{Loader, RuleSet};
 
 use crate::{
@@ -114,19 +120,18 @@ fn nothing_in_the_chosen_list_is_passed_over() {
         " permit igmp any any host-query",
         " evaluate BACK",
         "dynamic D permit ip any any",
-        " fragments deny-all",
+        " extension-header deny-all",
     ] {
         assert_refused(loader(&format!("ip access-list extended A\n{line}")), "not modelled");
     }
-    for line in ["premit ip any any", "allow tcp any any", " what is this", "no permit ip any any"]
-    {
+    for line in ["premit ip any any", "allow tcp any any", " what is this", " no idea"] {
         assert_refused(loader(&format!("ip access-list extended A\n{line}")), "expected `permit`");
     }
     assert_refused(loader("ipv6 access-list A\n permit ahp any any"), "not modelled");
     assert_refused(loader("access-list A extended permit ip 10.0.0.0 255.0.0.0 any"), "ASA");
     for stray in ["exit\ndeny any", "acces-list 1 deny any"] {
         let rules = load(&format!("ip access-list standard 1\npermit any\n{stray}"));
-        assert!(rules.warnings()[0].message().contains("in no access list"));
+        assert!(rules.warnings().last().unwrap().message().contains("in no access list"));
     }
     assert_eq!(load("banner motd ^C\nits end is lost\naccess-list 1 deny any").len(), 1);
 }

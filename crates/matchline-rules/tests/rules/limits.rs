@@ -94,7 +94,9 @@ fn a_long_list_cannot_be_copied_without_end() {
 #[test]
 fn a_group_of_services_cannot_be_multiplied_without_end() {
     let services: String = (0..5000).map(|port| format!(" tcp source eq {port}\n")).collect();
-    let outer = format!("object-group service MANY\n{}", " group-object S\n".repeat(300));
+    let inner = |n| format!("object-group service S{n}\n group-object S\n");
+    let outer = |n| format!("object-group service MANY\n group-object S{n}\n");
+    let outer: String = (0..300).map(|n| inner(n) + &outer(n)).collect();
     let text = format!(
         "object-group service S\n{services}{outer}access-list 100 deny object-group MANY any any"
     );
