@@ -26,6 +26,26 @@ named! {
     }
 }
 
+impl Stage {
+    /// The cycles from the loading of a vector with `hits` matches until the next can be loaded.
+    #[inline]
+    pub const fn holding_cycles(self, hits: usize) -> Cycles {
+        match self {
+            // One for each address, and one to find the register empty.
+            Self::Paper | Self::Pipelined => Cycles::new((hits as u64).saturating_add(1)),
+        }
+    }
+
+    /// The cycles by which the outputs lag the register. They add latency, and cost no throughput.
+    #[inline]
+    pub const fn extra_cycles(self) -> Cycles {
+        match self {
+            Self::Paper => Cycles::new(0),
+            Self::Pipelined => pipelined::EXTRA_CYCLES,
+        }
+    }
+}
+
 /// A clocked stage that takes a match vector and emits its addresses, highest first, one a cycle.
 ///
 /// A stage that loads a vector of `hits` matches at cycle `loaded` can load the next at
@@ -79,10 +99,7 @@ impl MultiMatch {
 
     /// The cycles by which its outputs lag its register. They add latency, and cost no throughput.
     pub const fn extra_cycles(&self) -> Cycles {
-        match self.stage {
-            Stage::Paper => Cycles::new(0),
-            Stage::Pipelined => pipelined::EXTRA_CYCLES,
-        }
+        self.stage.extra_cycles()
     }
 
     /// Its clock period: [`encoder_period`](Self::encoder_period) plus

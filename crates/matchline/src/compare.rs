@@ -24,18 +24,18 @@ mod pairing;
 mod rules;
 
 use std::io;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use matchline_sim::internal::Setup;
+use matchline_sim::summary::{Outcome, RunReport};
+use matchline_sim::{Arrivals, Batch, Classifier, DeviceSettings, Error, Simulator, Summary};
 use serde::Serialize;
 
 use self::packets::Tally;
 pub use self::packets::{Answer, ChangedPacket, PacketChanges, VerdictChange};
 pub use self::rules::{RuleChange, RuleChanges, RulePart};
-use crate::ledger::Ledger;
-use crate::summary::{Outcome, RunReport};
-use crate::{
-    Arrivals, Batch, Classifier, DeviceSettings, Error, Pipeline, PipelineBuilder, Summary,
-};
+use crate::pipeline::{Pipeline, PipelineBuilder};
+use crate::threads::lock;
 
 /// Compares two rule sets in one pass over an input: a pipeline replays it on the old rules, and
 /// hands each batch on to the new.
@@ -49,8 +49,9 @@ pub struct Comparer {
 
 #[derive(Debug)]
 struct NewSide {
+    /// Kept for its memory.
     batch: Batch,
-    ledger: Ledger,
+    simulator: Simulator,
     tally: Tally,
 }
 
@@ -86,10 +87,11 @@ impl Comparer {
         device: DeviceSettings,
         arrivals: Arrivals,
     ) -> Result<Self, Error> {
+        let listing = Setup { device: device.clone(), arrivals }.listing_for_records();
         let new = NewSide {
-            ledger: Ledger::new(new.clone(), device.clone(), arrivals)?,
+            simulator: Simulator::new(new.clone(), device.clone(), arrivals)?,
             tally: Tally::new(old.rules(), new.rules()),
-            batch: Batch::new(new),
+            batch: Batch::empty(new, listing),
         };
         Ok(Self { old, device, arrivals, new: Arc::new(Mutex::new(new)) })
     }
@@ -98,39 +100,49 @@ impl Comparer {
     /// and arrivals must stay as they are.
     pub fn pipeline(&self) -> PipelineBuilder {
         let new = self.new.clone();
-        let follow = move |old: &Batch| {
-            new.lock().unwrap_or_else(PoisonError::into_inner).follow(old).map_err(io::Error::other)
-        };
+        let follow = move |old: &Batch| lock(&new).follow(old).map_err(io::Error::other);
         let pipeline = Pipeline::builder(self.old.clone());
         pipeline.device(self.device.clone()).arrivals(self.arrivals).sink(follow)
     }
 
     /// The comparison, given the summary of the [`pipeline`](Self::pipeline)'s run.
     pub fn comparison(&self, mut summary: Summary) -> Comparison {
-        let new = self.new.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = lock(&self.new);
         Comparison {
             schema: 1,
-            rules: RuleChanges::new(self.old.rules(), new.batch.classifier.rules(), &new.tally),
+            rules: RuleChanges::new(
+                self.old.rules(),
+                new.simulator.classifier().rules(),
+                &new.tally,
+            ),
             packets: new.tally.changes(),
             warnings: std::mem::take(&mut summary.warnings),
             run: summary.run.clone(),
             old: summary.into(),
-            new: new.ledger.summary().into(),
+            new: new.simulator.summary().into(),
         }
     }
 }
 
 impl NewSide {
+    /// Takes the packets of a batch of the old rules through the new.
     fn follow(&mut self, old: &Batch) -> Result<(), Error> {
-        let Self { batch, ledger, tally } = self;
-        let mut before = old.records();
-        batch.packets.clone_from(&old.packets);
-        while !batch.is_empty() {
-            let rest = batch.classify(ledger.rule_limit(true));
-            ledger.enter(batch)?;
-            batch.records().zip(&mut before).for_each(|(after, before)| tally.count(before, after));
-            batch.packets = rest;
+        let Self { batch, simulator, tally } = self;
+        batch.clear();
+        batch.packets_mut().extend_from_slice(old.packets());
+        batch.set_begins_input(old.begins_input().cloned());
+
+        let mut old_records = old.records();
+        loop {
+            let rest = batch.classify();
+            simulator.commit(batch)?;
+            for (after, before) in batch.records().zip(&mut old_records) {
+                tally.count(before, after);
+            }
+            match rest {
+                Some(rest) => *batch = rest,
+                None => return Ok(()),
+            }
         }
-        Ok(())
     }
 }

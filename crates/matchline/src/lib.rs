@@ -26,22 +26,19 @@
 //! |---|---|
 //! | classify headers, frames or pnet packets, with no runtime | [`Classifier`] |
 //! | replay a capture or a stream, with timing | [`Pipeline`], [`Input`], [`sink`], [`Summary`] |
+//! | time packets on your own threads, with no runtime | [`Simulator`], [`Batch`] |
 //! | classify for many tasks at once, or behind tower | [`Service`] |
 //! | replace rules while they are in use | [`SharedRules`] |
 //! | choose or size the hardware | [`DeviceSettings`], [`Device`] |
 //! | learn whether rules fit, overlap or shadow each other | [`inspect`] |
 //! | try many settings, or two rule sets, on the same traffic | [`sweep`], [`compare`] |
+//! | read rates, clocks and counts as users type them | [`quantity`] |
 //! | make rules and traffic | [`generate`] |
 //!
 //! The parts underneath are re-exported as [`rules`], [`tcam`], [`encoder`] and [`capture`].
 
-mod arrivals;
-mod batch;
-mod classifier;
+mod committer;
 pub mod compare;
-mod device;
-mod error;
-mod explanation;
 pub mod generate;
 #[cfg(feature = "html")]
 pub mod html;
@@ -49,47 +46,36 @@ pub mod html;
 pub mod inert;
 mod input;
 pub mod inspect;
-mod ledger;
-mod matches;
 #[cfg(feature = "metrics")]
 pub mod metrics;
+mod monitor;
 mod pipeline;
-mod rate;
-mod record;
 pub mod service;
 mod shared_rules;
 pub mod sink;
-pub mod summary;
 pub mod sweep;
-mod timing;
-mod to_header;
+mod threads;
 
 pub use matchline_capture as capture;
 pub use matchline_capture::Packet;
 pub use matchline_encoder as encoder;
 pub use matchline_rules as rules;
 pub use matchline_rules::{Header, Rule, RuleId, RuleSet};
+#[doc(inline)]
+pub use matchline_sim::{
+    Arrivals, Batch, Classifier, Device, DeviceReport, DeviceSettings, Error, Explanation, Matches,
+    Rate, Record, Results, Simulator, Summary, ToHeader, quantity, summary,
+};
 pub use matchline_tcam as tcam;
 
-pub use self::arrivals::Arrivals;
-pub use self::batch::Batch;
-pub use self::classifier::Classifier;
-pub use self::device::{Device, DeviceReport, DeviceSettings};
-pub use self::error::Error;
-pub use self::explanation::Explanation;
 pub use self::input::Input;
-pub use self::matches::{Matches, Results};
-pub use self::pipeline::{BatchStream, Monitor, Pipeline, PipelineBuilder};
-pub use self::rate::Rate;
-pub use self::record::Record;
+pub use self::monitor::Monitor;
+pub use self::pipeline::{BatchStream, Pipeline, PipelineBuilder};
 #[doc(inline)]
 pub use self::service::Service;
 pub use self::shared_rules::SharedRules;
 #[doc(inline)]
 pub use self::sink::Sink;
-#[doc(inline)]
-pub use self::summary::Summary;
-pub use self::to_header::ToHeader;
 
 /// Tests the code in the manual. The file is a link, which packaging replaces with a copy.
 #[cfg(all(doctest, feature = "metrics"))]

@@ -21,13 +21,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use matchline_capture::Skip;
+use matchline_sim::Summary;
+use matchline_sim::summary::{Distribution, RuleHit};
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, EncodeLabelSet, NoLabelSet, text};
 use prometheus_client::metrics::MetricType;
 use prometheus_client::registry::Registry;
 
-use crate::summary::{Distribution, RuleHit};
-use crate::{Monitor, Service, Summary};
+use crate::monitor::Monitor;
+use crate::service::Service;
 
 /// The media type of what [`encode`] gives.
 pub const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -110,13 +112,25 @@ impl Exposition<'_> {
     }
 
     fn by_rule(&mut self, summary: &Summary) -> fmt::Result {
-        let mut verdicts: Vec<_> = summary.verdicts.iter().collect();
+        // Verdicts that are equal once cut short are added up before the commonest are picked, or
+        // their counter would fall when one of them was no longer picked.
+        let mut by_label = BTreeMap::<String, u64>::new();
+        for (verdict, count) in &summary.verdicts {
+            *by_label.entry(label(verdict)).or_default() += count;
+        }
+        let mut verdicts = Vec::from_iter(by_label);
         verdicts.sort_by_key(|&(_, count)| Reverse(count));
         let verdicts = verdicts.into_iter().take(MOST_VERDICTS);
-        let verdicts = verdicts.map(|(verdict, &count)| ([("verdict", label(verdict))], count));
+        let verdicts = verdicts.map(|(verdict, count)| ([("verdict", verdict)], count));
         self.counters("matchline_verdict_packets", "Packets by verdict.", verdicts)?;
 
-        let labels = |hit: &RuleHit| [("rule", hit.rule.to_string()), ("name", label(&hit.name))];
+        let labels = |hit: &RuleHit| {
+            let mut labels = vec![("rule", hit.rule.to_string()), ("name", label(&hit.name))];
+            // A rule that was edited or moved has other counts than the one that had its number
+            // and name before, so it must be another series.
+            labels.extend(hit.since_version.map(|version| ("since_version", version.to_string())));
+            labels
+        };
         let busiest = summary.rule_hits.busiest(MOST_RULES);
         let counts = busiest.iter().map(|hit| (labels(hit), hit.packets));
         self.counters(
@@ -166,9 +180,8 @@ impl Exposition<'_> {
         for &(value, count) in &values.histogram {
             buckets[bounds.partition_point(|&bound| f64::from(bound) < value)].1 += count;
         }
-        let sum = values.mean * values.count() as f64 / per_unit;
         let mut metric = self.0.encode_descriptor(name, help, None, MetricType::Histogram)?;
-        metric.encode_histogram::<NoLabelSet>(sum, values.count(), &buckets, None)
+        metric.encode_histogram::<NoLabelSet>(values.sum / per_unit, values.count(), &buckets, None)
     }
 }
 

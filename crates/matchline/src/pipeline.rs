@@ -11,26 +11,24 @@
 //! will come, so the last stage takes batches in input order. Every channel is bounded.
 
 mod last_stage;
-mod monitor;
-mod stages;
 mod stream;
-pub(crate) mod threads;
+mod workers;
 
 use std::fmt;
-use std::num::NonZeroUsize;
-use std::sync::Arc;
 
+use matchline_sim::{Arrivals, DeviceSettings, Error, Summary};
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-pub use self::monitor::Monitor;
 pub use self::stream::BatchStream;
-use crate::ledger::Ledger;
-use crate::{Arrivals, DeviceSettings, Error, Input, SharedRules, Sink, Summary};
+use crate::committer::{Committer, RunSettings};
+use crate::input::Input;
+use crate::monitor::Monitor;
+use crate::shared_rules::SharedRules;
+use crate::sink::Sink;
 
-/// Reading takes turns, so more workers than this only wait.
-const MOST_USEFUL_THREADS: usize = 8;
-const MOST_THREADS: usize = 1024;
+/// How many batches a stream holds for its consumer before the run waits.
+const BATCHES_AHEAD: usize = 2;
 
 /// Replays an [`Input`] through the classifier and the timing model, in input order.
 ///
@@ -49,42 +47,27 @@ const MOST_THREADS: usize = 1024;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Pipeline {
-    rules: SharedRules,
+    committer: Committer,
     limit: u64,
-    sinks: Vec<Box<dyn Sink>>,
-    monitor: Monitor,
 }
 
 /// Sets up a [`Pipeline`].
 #[must_use]
 pub struct PipelineBuilder {
-    rules: SharedRules,
-    device: DeviceSettings,
-    arrivals: Arrivals,
-    threads: Option<usize>,
+    settings: RunSettings,
     limit: u64,
-    cancel: CancellationToken,
-    sinks: Vec<Box<dyn Sink>>,
 }
 
 impl Pipeline {
     /// Starts setting up a pipeline for a [`Classifier`](crate::Classifier), or for
     /// [`SharedRules`] that may be replaced while it runs.
     pub fn builder(rules: impl Into<SharedRules>) -> PipelineBuilder {
-        PipelineBuilder {
-            rules: rules.into(),
-            device: DeviceSettings::new(),
-            arrivals: Arrivals::default(),
-            threads: None,
-            limit: u64::MAX,
-            cancel: CancellationToken::new(),
-            sinks: Vec::new(),
-        }
+        PipelineBuilder { settings: RunSettings::new(rules.into()), limit: u64::MAX }
     }
 
     /// A handle for watching or stopping the run. It still works after the run ends or fails.
     pub fn monitor(&self) -> Monitor {
-        self.monitor.clone()
+        self.committer.monitor().clone()
     }
 
     /// Replays `input` to its end, or until the run is cancelled.
@@ -93,34 +76,53 @@ impl Pipeline {
     ///
     /// If the input is damaged, a sink fails or a worker panics. The [`monitor`](Self::monitor)
     /// has the summary of the packets before that.
+    ///
+    /// # Cancel safety
+    ///
+    /// Dropping the future stops the run as [`Monitor::stop`] does, so the sinks are left whole.
     pub async fn run(self, input: Input) -> Result<Summary, Error> {
-        let _cancel_on_drop = self.monitor.context().cancel.clone().drop_guard();
-        stages::start(self, input, None).await
+        let _cancel_on_drop = self.committer.monitor().context().cancel.clone().drop_guard();
+        workers::start(self.committer, input.limited_to(self.limit), None).await
+    }
+
+    /// As [`run`](Self::run), for a program that has no runtime. It blocks this thread, so it must
+    /// not be called from an asynchronous task.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run).
+    pub fn blocking_run(self, input: Input) -> Result<Summary, Error> {
+        futures_executor::block_on(self.run(input))
     }
 
     /// Starts replaying `input`, and gives the results as they come.
     ///
     /// The run waits for a slow consumer. An error is the stream's last item.
     pub fn stream(self, input: Input) -> BatchStream {
-        let (monitor, (sender, batches)) = (self.monitor(), mpsc::channel(2));
-        BatchStream::new(batches, stages::start(self, input, Some(sender)), monitor)
+        let monitor = self.monitor();
+        let (consumer, batches) = mpsc::channel(BATCHES_AHEAD);
+        let result = workers::start(self.committer, input.limited_to(self.limit), Some(consumer));
+        BatchStream::new(batches, result, monitor)
     }
 }
 
 impl PipelineBuilder {
     /// Sets the modelled device.
-    pub fn device(self, device: DeviceSettings) -> Self {
-        Self { device, ..self }
+    pub fn device(mut self, device: DeviceSettings) -> Self {
+        self.settings.setup.device = device;
+        self
     }
 
     /// Sets when packets reach the device. By default their timestamps say.
-    pub fn arrivals(self, arrivals: Arrivals) -> Self {
-        Self { arrivals, ..self }
+    pub fn arrivals(mut self, arrivals: Arrivals) -> Self {
+        self.settings.setup.arrivals = arrivals;
+        self
     }
 
     /// Sets how many threads read and classify. By default there is one for each core, up to 8.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = Some(threads);
+        self
     }
 
     /// Stops after this many packets.
@@ -129,13 +131,14 @@ impl PipelineBuilder {
     }
 
     /// Stops the run when `token` is cancelled, as [`Monitor::stop`] does.
-    pub fn cancel_on(self, token: &CancellationToken) -> Self {
-        Self { cancel: token.child_token(), ..self }
+    pub fn cancel_on(mut self, token: &CancellationToken) -> Self {
+        self.settings.cancel = token.child_token();
+        self
     }
 
     /// Adds a sink, which gets every batch in order.
     pub fn sink(mut self, sink: impl Sink) -> Self {
-        self.sinks.push(Box::new(sink));
+        self.settings.sinks.push(Box::new(sink));
         self
     }
 
@@ -145,32 +148,20 @@ impl PipelineBuilder {
     ///
     /// If a setting is out of range, or the device cannot be built for these rules.
     pub fn build(self) -> Result<Pipeline, Error> {
-        let Self { rules, device, arrivals, threads, limit, cancel, sinks } = self;
-        let threads = thread_count(threads)?;
-        let ledger = Ledger::new(rules.current(), device, arrivals)?;
-        let context = Arc::new(crate::input::Context { cancel, arrivals, ..Default::default() });
-        let monitor = Monitor::new(rules.clone(), ledger, context, threads);
-        Ok(Pipeline { rules, limit, sinks, monitor })
-    }
-}
-
-/// The number of threads that was asked for, or else one for each core.
-pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
-    let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    match asked.unwrap_or_else(|| cores().min(MOST_USEFUL_THREADS)) {
-        threads @ 1..=MOST_THREADS => Ok(threads),
-        _ => Err(Error::Setting(format!("threads must be from 1 to {MOST_THREADS}"))),
+        Ok(Pipeline { committer: Committer::new(self.settings)?, limit: self.limit })
     }
 }
 
 impl fmt::Debug for Pipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Pipeline").field("rules", &self.rules).finish_non_exhaustive()
+        let rules = self.committer.monitor().rules();
+        f.debug_struct("Pipeline").field("rules", rules).finish_non_exhaustive()
     }
 }
 
 impl fmt::Debug for PipelineBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PipelineBuilder").field("rules", &self.rules).finish_non_exhaustive()
+        let rules = &self.settings.rules;
+        f.debug_struct("PipelineBuilder").field("rules", rules).finish_non_exhaustive()
     }
 }

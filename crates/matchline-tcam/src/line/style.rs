@@ -46,7 +46,7 @@ impl FromStr for LineStyle {
     type Err = ParseLineStyleError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let style = Self::ALL.iter().find(|style| style.name() == text);
+        let style = Self::ALL.iter().find(|style| style.name().eq_ignore_ascii_case(text));
         style.copied().ok_or_else(|| ParseLineStyleError(text.to_owned()))
     }
 }

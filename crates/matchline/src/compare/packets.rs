@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use matchline_rules::{Condition, Header, RuleId, RuleSet};
+use matchline_sim::Record;
 use serde::Serialize;
 
 use super::pairing::Pairing;
-use crate::Record;
 
 /// The most examples of each kind of change.
 const EXAMPLES: usize = 10;

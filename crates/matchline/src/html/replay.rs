@@ -53,6 +53,7 @@ pub(super) fn pace(arrivals: Arrivals) -> String {
         Arrivals::Timestamps => "arriving as their timestamps say".to_owned(),
         Arrivals::Pps(rate) => format!("evenly spaced at {} a second", prefixed(rate.to_f64())),
         Arrivals::LineRate(rate) => format!("back to back at {}b/s", prefixed(rate.to_f64())),
+        other => format!("{other:?}"),
     }
 }
 

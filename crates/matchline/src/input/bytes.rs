@@ -3,12 +3,11 @@
 use std::io::{self, Cursor, Read};
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::sync::mpsc;
 
-use super::Context;
+use super::context::Context;
 
 const PIECE: usize = 128 << 10;
 const PIECES_AHEAD: usize = 4;
@@ -18,30 +17,36 @@ fn cancelled() -> io::Error {
 }
 
 /// Adds what it reads to the run's progress.
-pub(super) struct Counted<R>(pub(super) R, pub(super) Arc<Context>);
+pub(super) struct CountingReader<R> {
+    pub(super) reader: R,
+    pub(super) context: Arc<Context>,
+}
 
-impl<R: Read> Read for Counted<R> {
+impl<R: Read> Read for CountingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1.bytes.fetch_add(count as u64, Ordering::Relaxed);
+        let count = self.reader.read(buffer)?;
+        self.context.add_bytes_read(count as u64);
         Ok(count)
     }
 }
 
 /// Polls an asynchronous reader from a thread that may block.
-pub(super) struct Awaited(pub(super) Pin<Box<dyn AsyncRead + Send>>, pub(super) Arc<Context>);
+pub(super) struct PollingReader {
+    pub(super) reader: Pin<Box<dyn AsyncRead + Send>>,
+    pub(super) context: Arc<Context>,
+}
 
-impl Read for Awaited {
+impl Read for PollingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut buffer = ReadBuf::new(buffer);
-        let read = std::future::poll_fn(|task| self.0.as_mut().poll_read(task, &mut buffer));
-        self.1.wait(read).ok_or_else(cancelled)??;
+        let read = std::future::poll_fn(|task| self.reader.as_mut().poll_read(task, &mut buffer));
+        self.context.wait(read).ok_or_else(cancelled)??;
         Ok(buffer.filled().len())
     }
 }
 
 /// Takes bytes from a thread of their own, since nothing can interrupt a blocking read.
-pub(super) struct Fed {
+pub(super) struct BackgroundReader {
     /// An empty piece is the end, so that a thread that panics is not taken for one.
     pieces: mpsc::Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
@@ -49,14 +54,14 @@ pub(super) struct Fed {
     context: Arc<Context>,
 }
 
-impl Fed {
+impl BackgroundReader {
     pub(super) fn start<R: Read>(
         open: impl FnOnce() -> io::Result<R> + Send + 'static,
         context: Arc<Context>,
     ) -> io::Result<Self> {
         let (sender, pieces) = mpsc::channel(PIECES_AHEAD);
-        std::thread::Builder::new().name("matchline-feed".into()).spawn(move || {
-            if let Err(error) = open().and_then(|reader| feed(reader, &sender)) {
+        std::thread::Builder::new().name("matchline-reader".into()).spawn(move || {
+            if let Err(error) = open().and_then(|reader| read_ahead(reader, &sender)) {
                 // If this fails, nobody is left to tell.
                 let _ = sender.blocking_send(Err(error));
             }
@@ -65,7 +70,7 @@ impl Fed {
     }
 }
 
-fn feed(mut reader: impl Read, pieces: &mpsc::Sender<io::Result<Vec<u8>>>) -> io::Result<()> {
+fn read_ahead(mut reader: impl Read, pieces: &mpsc::Sender<io::Result<Vec<u8>>>) -> io::Result<()> {
     let mut buffer = vec![0; PIECE];
     loop {
         let count = match reader.read(&mut buffer) {
@@ -78,12 +83,13 @@ fn feed(mut reader: impl Read, pieces: &mpsc::Sender<io::Result<Vec<u8>>>) -> io
     }
 }
 
-impl Read for Fed {
+impl Read for BackgroundReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.ended && self.current.position() == self.current.get_ref().len() as u64 {
             let piece = self.context.wait(self.pieces.recv()).ok_or_else(cancelled)?;
             let piece = piece.ok_or_else(|| io::Error::other("the reader panicked"))??;
-            (self.ended, self.current) = (piece.is_empty(), Cursor::new(piece));
+            self.ended = piece.is_empty();
+            self.current = Cursor::new(piece);
         }
         self.current.read(buffer)
     }

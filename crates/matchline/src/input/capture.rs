@@ -7,12 +7,12 @@ use std::pin::Pin;
 use std::sync::Arc;
 
 use matchline_capture::Reader;
+use matchline_sim::Error;
 use tokio::io::AsyncRead;
 
-use super::bytes::{Awaited, Counted, Fed};
-use super::{Context, Load, Source, only_once};
-use crate::Error;
-use crate::pipeline::threads::lock;
+use super::bytes::{BackgroundReader, CountingReader, PollingReader};
+use super::context::Context;
+use super::source::{ReadBuffer, Source, only_once};
 
 pub(super) enum Origin {
     /// A regular file, whose reads always return.
@@ -23,70 +23,75 @@ pub(super) enum Origin {
     Async(Pin<Box<dyn AsyncRead + Send>>),
 }
 
+impl Origin {
+    fn open(self, context: &Arc<Context>) -> io::Result<impl Read + Send + 'static> {
+        let reader: Box<dyn Read + Send> = match self {
+            Self::File(path) => Box::new(File::open(path)?),
+            Self::Special(path) => {
+                Box::new(BackgroundReader::start(|| File::open(path), context.clone())?)
+            }
+            Self::Blocking(reader) => {
+                Box::new(BackgroundReader::start(|| Ok(reader), context.clone())?)
+            }
+            Self::Async(reader) => Box::new(PollingReader { reader, context: context.clone() }),
+        };
+        Ok(CountingReader { reader, context: context.clone() })
+    }
+}
+
 pub(super) struct Capture {
     name: String,
     size: Option<u64>,
+    /// `None` once it has been opened.
     origin: Option<Origin>,
-    reader: Option<Reader>,
+    /// From then on, its reader and the run that is reading it.
+    opened: Option<(Reader, Arc<Context>)>,
 }
 
 impl Capture {
     pub(super) fn new(name: String, origin: Origin) -> Self {
-        Self { name, size: None, origin: Some(origin), reader: None }
+        Self { name, size: None, origin: Some(origin), opened: None }
     }
 
     pub(super) fn file(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
-        match fs::metadata(path).map_err(|error| Error::input(&name, error))? {
-            it if it.is_dir() => {
-                Err(Error::input(&name, io::Error::from(io::ErrorKind::IsADirectory)))
-            }
-            it if it.is_file() => {
-                Ok(Self { size: Some(it.len()), ..Self::new(name, Origin::File(path.into())) })
-            }
-            _ => Ok(Self::new(name, Origin::Special(path.into()))),
+        let metadata = fs::metadata(path).map_err(|error| Error::input(&name, error))?;
+        if metadata.is_dir() {
+            return Err(Error::input(&name, io::Error::from(io::ErrorKind::IsADirectory)));
         }
+        if !metadata.is_file() {
+            return Ok(Self::new(name, Origin::Special(path.into())));
+        }
+        let origin = Some(Origin::File(path.into()));
+        Ok(Self { name, size: Some(metadata.len()), origin, opened: None })
     }
 
-    fn next(
+    fn open_and_read(
         &mut self,
-        load: &mut Load,
+        buffer: &mut ReadBuffer,
         context: &Arc<Context>,
     ) -> Result<bool, matchline_capture::Error> {
         if let Some(origin) = self.origin.take() {
-            let bytes: Box<dyn Read + Send> = match origin {
-                Origin::File(path) => Box::new(File::open(path)?),
-                Origin::Special(path) => {
-                    Box::new(Fed::start(|| File::open(path), context.clone())?)
-                }
-                Origin::Blocking(reader) => Box::new(Fed::start(|| Ok(reader), context.clone())?),
-                Origin::Async(reader) => Box::new(Awaited(reader, context.clone())),
-            };
-            let reader = Reader::new(Counted(bytes, context.clone()))?;
+            let reader = Reader::new(origin.open(context)?)?;
             tracing::info!(input = self.name, format = %reader.format(), "reading");
-            self.reader = Some(reader);
+            self.opened = Some((reader, context.clone()));
         }
-        let Some(reader) = &mut self.reader else { return Ok(false) };
-        let more = reader.read(&mut load.chunk)?;
-        if !more && let Some(cut) = reader.cut_short() {
-            let (mut warnings, warning) =
-                (lock(&context.warnings), format!("{}: {cut}", self.name));
-            // A file that is repeated is cut short on every pass.
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
-        Ok(more)
+        let Some((reader, _)) = &mut self.opened else { return Ok(false) };
+        reader.read(&mut buffer.frames)
     }
 }
 
 impl Source for Capture {
-    fn read(&mut self, load: &mut Load, context: &Arc<Context>) -> Result<bool, Error> {
-        match self.next(load, context) {
+    fn read(&mut self, buffer: &mut ReadBuffer, context: &Arc<Context>) -> Result<bool, Error> {
+        match self.open_and_read(buffer, context) {
             // Cancelling breaks off a read, which is no fault of the input.
             Err(_) if context.cancel.is_cancelled() => Ok(false),
             result => result.map_err(|error| Error::input(&self.name, error)),
         }
+    }
+
+    fn name(&self) -> Option<&str> {
+        Some(&self.name)
     }
 
     fn size(&self) -> Option<u64> {
@@ -95,7 +100,20 @@ impl Source for Capture {
 
     fn again(&self) -> Result<Box<dyn Source>, Error> {
         let Some(Origin::File(path)) = &self.origin else { return Err(only_once(&self.name)) };
-        let fresh = Self::new(self.name.clone(), Origin::File(path.clone()));
-        Ok(Box::new(Self { size: self.size, ..fresh }))
+        let origin = Some(Origin::File(path.clone()));
+        Ok(Box::new(Self { name: self.name.clone(), size: self.size, origin, opened: None }))
+    }
+}
+
+impl Drop for Capture {
+    /// Reports what the reader passed over, however the reading ended.
+    fn drop(&mut self) {
+        let Some((reader, context)) = &self.opened else { return };
+        for warning in reader.warnings() {
+            context.warn(format!("{}: {warning}", self.name));
+        }
+        if let Some(cut) = reader.cut_short() {
+            context.warn(format!("{}: {cut}", self.name));
+        }
     }
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use matchline_capture::live::{Interface, Options};
+use matchline_sim::Error;
+use matchline_sim::summary::LiveReport;
 
-use super::{Context, Load, Source};
-use crate::Error;
-use crate::pipeline::threads::lock;
-use crate::summary::LiveReport;
+use super::context::Context;
+use super::source::{ReadBuffer, Source};
 
 pub(super) struct Live {
     name: String,
@@ -24,17 +24,20 @@ impl Live {
 
     fn report(&self) {
         if let Some(context) = &self.context {
-            let (interface, kernel_drops) = (self.name.clone(), self.interface.kernel_drops());
-            *lock(&context.live) = Some(LiveReport { interface, kernel_drops });
+            context.report_live(LiveReport::new(self.name.clone(), self.interface.kernel_drops()));
         }
     }
 }
 
 impl Source for Live {
-    fn read(&mut self, load: &mut Load, context: &Arc<Context>) -> Result<bool, Error> {
+    fn read(&mut self, buffer: &mut ReadBuffer, context: &Arc<Context>) -> Result<bool, Error> {
         self.context.get_or_insert_with(|| context.clone());
         self.report();
-        self.interface.read(&mut load.chunk).map_err(Error::Interface)
+        self.interface.read(&mut buffer.frames).map_err(Error::Interface)
+    }
+
+    fn name(&self) -> Option<&str> {
+        Some(&self.name)
     }
 }
 

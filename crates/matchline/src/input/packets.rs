@@ -6,9 +6,10 @@ use std::sync::Arc;
 use futures_core::Stream;
 use futures_util::StreamExt;
 use matchline_capture::Packet;
+use matchline_sim::Error;
 
-use super::{Context, Load, Source};
-use crate::Error;
+use super::context::Context;
+use super::source::{ReadBuffer, Source};
 
 /// About as many as one read of a capture gives.
 const BATCH: usize = 4096;
@@ -16,9 +17,13 @@ const BATCH: usize = 4096;
 pub(super) struct Iterated<I>(pub(super) I);
 
 impl<I: Iterator<Item: Into<Packet>> + Send> Source for Iterated<I> {
-    fn read(&mut self, load: &mut Load, _: &Arc<Context>) -> Result<bool, Error> {
-        load.packets.extend(self.0.by_ref().take(BATCH).map(Into::into));
-        Ok(!load.packets.is_empty())
+    fn read(&mut self, buffer: &mut ReadBuffer, _: &Arc<Context>) -> Result<bool, Error> {
+        buffer.decoded.extend(self.0.by_ref().take(BATCH).map(Into::into));
+        Ok(!buffer.decoded.is_empty())
+    }
+
+    fn name(&self) -> Option<&str> {
+        Some("an iterator")
     }
 }
 
@@ -31,8 +36,12 @@ impl Streamed {
 }
 
 impl Source for Streamed {
-    fn read(&mut self, load: &mut Load, context: &Arc<Context>) -> Result<bool, Error> {
-        load.packets.extend(context.wait(self.0.next()).flatten().unwrap_or_default());
-        Ok(!load.packets.is_empty())
+    fn read(&mut self, buffer: &mut ReadBuffer, context: &Arc<Context>) -> Result<bool, Error> {
+        buffer.decoded.extend(context.wait(self.0.next()).flatten().unwrap_or_default());
+        Ok(!buffer.decoded.is_empty())
+    }
+
+    fn name(&self) -> Option<&str> {
+        Some("a stream")
     }
 }

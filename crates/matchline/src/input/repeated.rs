@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use matchline_capture::{Chunk, Frame, Timestamp};
+use matchline_sim::Error;
 
-use super::{Context, Input, Load, Source};
-use crate::Error;
+use super::chain::Chain;
+use super::context::Context;
+use super::source::{ReadBuffer, Source};
 
 const SECOND: i128 = 1_000_000_000;
 /// The nanoseconds between passes over a single packet, which has no mean gap.
@@ -13,10 +15,10 @@ const LONE_GAP: i128 = 1000;
 
 pub(super) struct Repeated {
     /// Never read: each pass is a copy of it.
-    original: Input,
+    original: Chain,
     times: u64,
     passes_done: u64,
-    pass: Input,
+    pass: Chain,
     span: Span,
     /// The nanoseconds added to this pass's timestamps.
     shift: i128,
@@ -26,13 +28,14 @@ pub(super) struct Repeated {
 /// What one pass has held so far.
 #[derive(Default)]
 struct Span {
-    any: bool,
+    has_packets: bool,
+    /// How many of them have a timestamp.
     timed: u64,
     /// The first time and the latest.
     ends: Option<(Timestamp, Timestamp)>,
 }
 
-pub(super) fn nanoseconds(time: Timestamp) -> i128 {
+fn nanoseconds(time: Timestamp) -> i128 {
     i128::from(time.seconds()) * SECOND + i128::from(time.nanos())
 }
 
@@ -48,7 +51,7 @@ fn frames(chunk: &Chunk) -> impl Iterator<Item = Frame<'_>> {
 
 impl Span {
     fn add(&mut self, chunk: &Chunk) {
-        self.any = true;
+        self.has_packets = true;
         for time in frames(chunk).filter_map(|frame| frame.timestamp()) {
             let (_, latest) = self.ends.get_or_insert((time, time));
             *latest = time.max(*latest);
@@ -65,34 +68,46 @@ impl Span {
 }
 
 impl Repeated {
-    pub(super) fn new(original: Input, times: u64) -> Result<Self, Error> {
-        let (pass, span, spare) = (original.again()?, Span::default(), Chunk::default());
-        Ok(Self { original, times, passes_done: 0, pass, span, shift: 0, spare })
+    pub(super) fn new(original: Chain, times: u64) -> Result<Self, Error> {
+        Ok(Self {
+            pass: original.again()?,
+            original,
+            times,
+            passes_done: 0,
+            span: Span::default(),
+            shift: 0,
+            spare: Chunk::default(),
+        })
     }
 }
 
 impl Source for Repeated {
-    fn read(&mut self, load: &mut Load, context: &Arc<Context>) -> Result<bool, Error> {
-        while !self.pass.read(load, context)? {
+    fn read(&mut self, buffer: &mut ReadBuffer, context: &Arc<Context>) -> Result<bool, Error> {
+        while !self.pass.read(buffer, context)? {
             let span = std::mem::take(&mut self.span);
             self.passes_done += 1;
-            if self.passes_done == self.times || !span.any {
+            if self.passes_done == self.times || !span.has_packets {
                 return Ok(false);
             }
             self.shift = self.shift.saturating_add(span.period());
             self.pass = self.original.again()?;
         }
-        self.span.add(&load.chunk);
+        self.span.add(&buffer.frames);
         // Only frames have times: files give nothing else but the lines of a trace.
-        if self.shift > 0 && load.chunk.frame(0).is_some() {
+        if self.shift > 0 && buffer.frames.frame(0).is_some() {
             self.spare.clear();
-            for frame in frames(&load.chunk) {
+            for frame in frames(&buffer.frames) {
                 let time = frame.timestamp().and_then(|time| shifted(time, self.shift));
-                self.spare.push(Frame::new(frame.link(), time, frame.length(), frame.bytes()));
+                let moved = Frame::new(frame.link(), time, frame.length(), frame.bytes());
+                self.spare.push(moved.with_fcs_length(frame.fcs_length()));
             }
-            std::mem::swap(&mut load.chunk, &mut self.spare);
+            std::mem::swap(&mut buffer.frames, &mut self.spare);
         }
         Ok(true)
+    }
+
+    fn name(&self) -> Option<&str> {
+        None
     }
 
     fn size(&self) -> Option<u64> {

@@ -17,29 +17,20 @@ pub struct WorstCase {
 impl WorstCase {
     pub(super) fn new(device: &Device, hits: u64) -> Self {
         let lines = usize::try_from(hits).unwrap_or(usize::MAX);
-        let (idle, interval) = (device.idle_latency(lines).get(), device.interval(lines).get());
-        let queue = u64::from(device.queue());
-        // The oldest packet inside is done within `idle` cycles, and each other one `interval` later.
-        let full_queue = idle.saturating_add(interval.saturating_mul(queue - 1));
-
-        let hertz = device.hertz();
-        let rate = |packets: u64, cycles: u64| {
-            hertz.numerator * u128::from(packets) / hertz.denominator / u128::from(cycles)
-        };
-        // A packet holds its place for `idle` cycles, so a very short queue is the tighter limit.
-        let pps = rate(1, interval).min(rate(queue.min(idle), idle)) as u64;
-
         let cycles_source = device.search_cycles().source();
         let source = match (device.period_ns().source(), cycles_source) {
             (Source::Estimated, _) | (_, Source::Estimated) => Source::Estimated,
             _ => Source::Derived,
         };
-        let latency = |cycles| Latency {
-            cycles: Cycles::new(cycles),
-            ns: Figure::new(device.nanoseconds(Cycles::new(cycles)), source),
-        };
-        let sustained_pps = Figure::new(pps, source);
-        Self { hits, idle: latency(idle), full_queue: latency(full_queue), sustained_pps }
+        let latency =
+            |cycles| Latency { cycles, ns: Figure::new(device.nanoseconds(cycles), source) };
+        let sustained_pps = Figure::new(device.sustained_pps(lines), source);
+        Self {
+            hits,
+            idle: latency(device.idle_latency(lines)),
+            full_queue: latency(device.full_queue_latency(lines)),
+            sustained_pps,
+        }
     }
 
     /// The hits that these figures assume: the upper bound, so they hold even if it is not exact.

@@ -7,15 +7,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use matchline_sim::{Batch, Error};
 use tokio::sync::mpsc::error::TryRecvError;
 use tokio::sync::mpsc::{Receiver, Sender};
-use tracing::debug_span;
 
-use super::Monitor;
-use super::threads::{guarded, lock};
-use crate::{Batch, Error, Sink};
+use crate::committer::Committer;
+use crate::threads::{guarded, lock};
 
-/// The batches made from one read, in order.
+/// The channel on which the batches made from one read will come, in order.
 pub(super) type Ticket = Receiver<Result<Batch, Error>>;
 
 pub(super) struct LastStage {
@@ -24,15 +23,13 @@ pub(super) struct LastStage {
     state: Mutex<State>,
     /// Finished batches, whose memory is used again.
     spare: Mutex<Vec<Batch>>,
-    monitor: Monitor,
 }
 
 struct State {
+    /// One for each read, in input order.
     tickets: Receiver<Ticket>,
     current: Option<Ticket>,
-    sinks: Vec<Box<dyn Sink>>,
-    /// Whether any sink has taken a batch.
-    written: bool,
+    committer: Committer,
     consumer: Option<Sender<Batch>>,
     /// After a failure batches are still taken, so that no worker waits, but are thrown away.
     failure: Option<Error>,
@@ -41,18 +38,11 @@ struct State {
 impl LastStage {
     pub(super) fn new(
         tickets: Receiver<Ticket>,
-        sinks: Vec<Box<dyn Sink>>,
+        committer: Committer,
         consumer: Option<Sender<Batch>>,
-        monitor: Monitor,
     ) -> Self {
-        let state =
-            State { tickets, current: None, sinks, written: false, consumer, failure: None };
-        Self {
-            requests: AtomicUsize::new(0),
-            state: Mutex::new(state),
-            spare: Mutex::default(),
-            monitor,
-        }
+        let state = State { tickets, current: None, committer, consumer, failure: None };
+        Self { requests: AtomicUsize::new(0), state: Mutex::new(state), spare: Mutex::default() }
     }
 
     /// Sees to it that every batch whose turn has come is finished, here or by another worker.
@@ -60,29 +50,34 @@ impl LastStage {
         if self.requests.fetch_add(1, Ordering::AcqRel) > 0 {
             return;
         }
-        let (mut state, mut answered) = (lock(&self.state), 1);
-        while answered > 0 {
+        let mut state = lock(&self.state);
+        // A worker may deliver just after the last look for a batch. Its request is then still
+        // counted when this one's are taken off, so there is another look.
+        let mut answering = 1;
+        while answering > 0 {
             while let Some(batch) = state.next_ready() {
                 if state.failure.is_none()
-                    && let Err(error) = guarded(|| self.take(batch?, &mut state))
+                    && let Err(error) = guarded(|| self.finish_batch(batch?, &mut state))
                 {
-                    self.abandon(error, &mut state);
+                    state.fail(error);
                 }
             }
-            answered = self.requests.fetch_sub(answered, Ordering::AcqRel) - answered;
+            answering = self.requests.fetch_sub(answering, Ordering::AcqRel) - answering;
         }
     }
 
-    fn take(&self, mut batch: Batch, state: &mut State) -> Result<(), Error> {
-        debug_span!("time", packets = batch.len()).in_scope(|| self.monitor.enter(&mut batch))?;
-        for sink in &mut state.sinks {
-            debug_span!("write").in_scope(|| sink.write(&batch)).map_err(Error::Output)?;
-            state.written = true;
-        }
+    fn finish_batch(&self, mut batch: Batch, state: &mut State) -> Result<(), Error> {
+        state.committer.commit(&mut batch)?;
         match &state.consumer {
             // If this fails the stream has been dropped, which has stopped the run.
             Some(consumer) => drop(consumer.blocking_send(batch)),
-            None => lock(&self.spare).push(batch),
+            None => {
+                let mut spare = lock(&self.spare);
+                // A batch that is cut short makes a new one, so more may come back than are taken.
+                if spare.len() <= state.tickets.max_capacity() {
+                    spare.push(batch);
+                }
+            }
         }
         Ok(())
     }
@@ -93,30 +88,25 @@ impl LastStage {
 
     /// Ends the run with `error`, unless it has failed already.
     pub(super) fn fail(&self, error: Error) {
-        self.abandon(error, &mut lock(&self.state));
-    }
-
-    fn abandon(&self, error: Error, state: &mut State) {
-        state.failure.get_or_insert(error);
-        self.monitor.end();
-        self.monitor.stop();
+        lock(&self.state).fail(error);
     }
 
     /// Completes the outputs, once the workers have ended.
     pub(super) fn finish(self) -> Result<(), Error> {
-        self.monitor.end();
-        let state = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let State { mut sinks, written, failure, .. } = state;
-        let result = failure.map_or(Ok(()), Err);
-        // A run that fails before a sink has taken its first packet must not touch its outputs.
-        if result.is_err() && !written {
-            return result;
-        }
-        sinks.iter_mut().map(|sink| sink.finish().map_err(Error::Output)).fold(result, Result::and)
+        let mut state = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let finished = state.committer.finish(state.failure.is_some());
+        state.failure.map_or(finished, Err)
     }
 }
 
 impl State {
+    fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
+        // In this order, so that the summary does not call a failed run cancelled.
+        self.committer.monitor().end();
+        self.committer.monitor().stop();
+    }
+
     /// The next batch in input order, if it has been delivered.
     fn next_ready(&mut self) -> Option<Result<Batch, Error>> {
         loop {

@@ -4,11 +4,11 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use futures_core::{FusedStream, Stream};
+use matchline_sim::{Batch, Error, Summary};
 use tokio::sync::mpsc;
 
-use super::Monitor;
-use super::threads::Outcome;
-use crate::{Batch, Error, Summary};
+use crate::monitor::Monitor;
+use crate::threads::ThreadResult;
 
 /// The batches of a running [`Pipeline`](crate::Pipeline), in input order.
 ///
@@ -17,20 +17,24 @@ use crate::{Batch, Error, Summary};
 #[must_use = "dropping the stream cancels the run"]
 pub struct BatchStream {
     batches: mpsc::Receiver<Batch>,
-    outcome: Option<Outcome<Summary>>,
+    result: Option<ThreadResult<Summary>>,
     monitor: Monitor,
 }
 
 impl BatchStream {
     pub(super) fn new(
         batches: mpsc::Receiver<Batch>,
-        outcome: Outcome<Summary>,
+        result: ThreadResult<Summary>,
         monitor: Monitor,
     ) -> Self {
-        Self { batches, outcome: Some(outcome), monitor }
+        Self { batches, result: Some(result), monitor }
     }
 
-    /// The next batch, or `None` at the end. No batch is lost if the future is dropped.
+    /// The next batch, or `None` at the end.
+    ///
+    /// # Cancel safety
+    ///
+    /// No batch is lost if the future is dropped, so it can be a branch of `tokio::select!`.
     pub async fn next_batch(&mut self) -> Option<Result<Batch, Error>> {
         std::future::poll_fn(|task| Pin::new(&mut *self).poll_next(task)).await
     }
@@ -48,16 +52,16 @@ impl Stream for BatchStream {
         if let Some(batch) = ready!(self.batches.poll_recv(task)) {
             return Poll::Ready(Some(Ok(batch)));
         }
-        let Some(outcome) = &mut self.outcome else { return Poll::Ready(None) };
-        let outcome = ready!(Pin::new(outcome).poll(task));
-        self.outcome = None;
-        Poll::Ready(outcome.err().map(Err))
+        let Some(result) = &mut self.result else { return Poll::Ready(None) };
+        let result = ready!(Pin::new(result).poll(task));
+        self.result = None;
+        Poll::Ready(result.err().map(Err))
     }
 }
 
 impl FusedStream for BatchStream {
     fn is_terminated(&self) -> bool {
-        self.outcome.is_none()
+        self.result.is_none()
     }
 }
 

@@ -1,19 +1,15 @@
 //! What a service answers with.
 
 use std::fmt;
-use std::sync::{Mutex, Weak};
+use std::sync::Weak;
 
 use matchline_capture::Skip;
 use matchline_encoder::{Address, Cycles};
 use matchline_rules::RuleId;
+use matchline_sim::{Batch, Classifier, Record};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::pipeline::threads::lock;
-use crate::{Batch, Classifier, Record};
-
-/// Spare batches are kept up to this many, and only if their results are no larger than this.
-const MOST_SPARES: usize = 128;
-const LARGEST_SPARE: usize = 1 << 16;
+use super::spares::Spares;
 
 /// The result for one packet. Its fields have the names and meanings of a [`Record`]'s.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,7 +74,7 @@ impl Answers {
 
     /// The answer to a request for one packet.
     pub(super) fn into_only(self) -> Answer {
-        self.copy(Record::new(&self.parts[0], 0))
+        self.iter().next().expect("a request for one packet has one answer")
     }
 
     fn copy(&self, record: Record<'_>) -> Answer {
@@ -118,33 +114,5 @@ impl Serialize for Answers {
 impl fmt::Debug for Answers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.records()).finish()
-    }
-}
-
-/// The memory of answers that have been dropped, to be used again.
-///
-/// A batch keeps its rules alive, so only those of the latest version are kept.
-#[derive(Default)]
-pub(super) struct Spares(Mutex<(u64, Vec<Batch>)>);
-
-impl Spares {
-    /// A batch with no packets.
-    pub(super) fn take(&self, classifier: &Classifier) -> Batch {
-        let (version, batches) = &mut *lock(&self.0);
-        if *version < classifier.version() {
-            *version = classifier.version();
-            batches.clear();
-        }
-        let mut batch = batches.pop().unwrap_or_else(|| Batch::new(classifier.clone()));
-        batch.packets.clear();
-        batch
-    }
-
-    fn keep(&self, parts: &mut Vec<Batch>) {
-        let (version, batches) = &mut *lock(&self.0);
-        let fits = |part: &mut Batch| {
-            part.classifier.version() == *version && part.results.size() <= LARGEST_SPARE
-        };
-        batches.extend(parts.extract_if(.., fits).take(MOST_SPARES - batches.len()));
     }
 }

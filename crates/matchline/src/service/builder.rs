@@ -1,48 +1,50 @@
 //! Sets up a service.
 
 use std::fmt;
-use std::sync::Arc;
 
+use matchline_sim::{Arrivals, DeviceSettings, Error};
+
+use super::handle::Service;
 use super::workers::Intake;
-use super::{Service, WhenFull};
-use crate::input::Context;
-use crate::ledger::Ledger;
-use crate::pipeline::thread_count;
-use crate::{Arrivals, DeviceSettings, Error, Monitor, SharedRules, Sink};
+use crate::committer::{Committer, RunSettings};
+use crate::shared_rules::SharedRules;
+use crate::sink::Sink;
 
+const DEFAULT_CAPACITY: usize = 256;
 const MOST_CAPACITY: usize = 1 << 24;
 
 /// Sets up a [`Service`].
 #[must_use]
 pub struct ServiceBuilder {
-    rules: SharedRules,
-    device: DeviceSettings,
-    arrivals: Arrivals,
-    threads: Option<usize>,
+    settings: RunSettings,
     capacity: usize,
-    sinks: Vec<Box<dyn Sink>>,
+}
+
+impl Service {
+    /// Starts setting up a service for a [`Classifier`](crate::Classifier) or [`SharedRules`].
+    pub fn builder(rules: impl Into<SharedRules>) -> ServiceBuilder {
+        ServiceBuilder { settings: RunSettings::new(rules.into()), capacity: DEFAULT_CAPACITY }
+    }
 }
 
 impl ServiceBuilder {
-    pub(super) fn new(rules: SharedRules) -> Self {
-        let (device, arrivals) = (DeviceSettings::new(), Arrivals::default());
-        Self { rules, device, arrivals, threads: None, capacity: 256, sinks: Vec::new() }
-    }
-
     /// Sets the modelled device.
-    pub fn device(self, device: DeviceSettings) -> Self {
-        Self { device, ..self }
+    pub fn device(mut self, device: DeviceSettings) -> Self {
+        self.settings.setup.device = device;
+        self
     }
 
     /// Sets when packets reach the device. By default their timestamps say, and a bare header
     /// finds it idle. The host's clock plays no part.
-    pub fn arrivals(self, arrivals: Arrivals) -> Self {
-        Self { arrivals, ..self }
+    pub fn arrivals(mut self, arrivals: Arrivals) -> Self {
+        self.settings.setup.arrivals = arrivals;
+        self
     }
 
     /// Sets how many threads classify. By default there is one for each core, up to 8.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = Some(threads);
+        self
     }
 
     /// Sets how many requests, of any size, may be accepted and not yet answered. It is 256 by
@@ -54,7 +56,7 @@ impl ServiceBuilder {
     /// Adds a sink, which gets every accepted packet in order, before its caller does. Its records
     /// have no frames. If it fails, so does the service.
     pub fn sink(mut self, sink: impl Sink) -> Self {
-        self.sinks.push(Box::new(sink));
+        self.settings.sinks.push(Box::new(sink));
         self
     }
 
@@ -65,19 +67,16 @@ impl ServiceBuilder {
     /// If a setting is out of range, the device cannot be built for these rules, or a thread
     /// cannot be started.
     pub fn start(self) -> Result<Service, Error> {
-        let Self { rules, device, arrivals, threads, capacity, sinks } = self;
-        if !(1..=MOST_CAPACITY).contains(&capacity) {
+        if !(1..=MOST_CAPACITY).contains(&self.capacity) {
             return Err(Error::Setting(format!("capacity must be from 1 to {MOST_CAPACITY}")));
         }
-        let threads = thread_count(threads)?;
-        let ledger = Ledger::new(rules.current(), device, arrivals)?;
-        let monitor = Monitor::new(rules.clone(), ledger, Arc::<Context>::default(), threads);
-        Ok(Service::new(Arc::new(Intake::start(rules, monitor, capacity, sinks)?), WhenFull::Wait))
+        Ok(Service::new(Intake::start(Committer::new(self.settings)?, self.capacity)?))
     }
 }
 
 impl fmt::Debug for ServiceBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ServiceBuilder").field("rules", &self.rules).finish_non_exhaustive()
+        let rules = &self.settings.rules;
+        f.debug_struct("ServiceBuilder").field("rules", rules).finish_non_exhaustive()
     }
 }

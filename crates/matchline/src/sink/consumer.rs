@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::batch::Batch;
+use matchline_sim::Batch;
 
 /// Takes every batch of a run, in input order, on one of the run's own threads. It may block.
 ///

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use matchline_sim::internal::FIELD_NAMES;
+use matchline_sim::{Batch, Matches, Record};
+
 use super::consumer::Sink;
 use super::text::{Buffer, Text};
-use crate::batch::Batch;
 use crate::inert;
-use crate::matches::Matches;
-use crate::record::{FIELD_NAMES, Record};
 
 /// Writes a row of names, then one row for each packet. Lists are separated by spaces, and a
 /// field that a record lacks is empty.

@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
+use matchline_sim::{Batch, Matches, Record};
+
 use super::consumer::Sink;
 use super::text::{Buffer, Text};
-use crate::batch::Batch;
 use crate::inert;
-use crate::matches::Matches;
-use crate::record::Record;
 
 /// Output is handed on in pieces of about this size, which stay in the cache.
 const PIECE: usize = 64 << 10;

@@ -4,11 +4,10 @@ use std::io::{self, BufWriter, Write};
 
 use matchline_capture::Writer;
 use matchline_rules::RuleId;
+use matchline_sim::{Batch, Classifier};
 
 use super::consumer::Sink;
 use super::signature::Signer;
-use crate::batch::Batch;
-use crate::classifier::Classifier;
 
 /// Writes the packets that matched, unchanged, as a capture. It flushes each batch.
 #[derive(Debug)]

@@ -9,7 +9,7 @@ use std::net::IpAddr;
 use matchline_capture::Timestamp;
 use matchline_encoder::Cycles;
 
-use crate::matches::Matches;
+use matchline_sim::Matches;
 
 /// Enough for a record's names, punctuation and single values.
 const FIXED_ROOM: usize = 512;

@@ -1,25 +1,26 @@
 //! The values that one setting takes.
 
 use std::fmt::{self, Display};
-use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use matchline_encoder::{Design, Stage};
+use matchline_rules::RuleSet;
+use matchline_sim::internal::Setup;
+use matchline_sim::{Arrivals, DeviceSettings, Error, Rate, quantity};
 use matchline_tcam::line::LineStyle;
 use matchline_tcam::{Options, RangeEncoding};
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Key;
-use crate::{Arrivals, Device, DeviceSettings, Error, Rate, RuleSet};
+use super::key::Key;
 
 /// Everything that a replay depends on, but for its input.
 #[derive(Clone, Debug)]
-pub(super) struct Setup {
+pub(super) struct Choices {
     pub(super) rules: Arc<RuleSet>,
     pub(super) options: Options,
-    pub(super) device: DeviceSettings,
-    pub(super) arrivals: Arrivals,
+    pub(super) setup: Setup,
 }
 
 /// The values that one setting takes, written `KEY=A,B,...`.
@@ -46,7 +47,7 @@ pub struct Setting {
     pub(super) value: Arc<Value>,
 }
 
-/// What one value does to a [`Setup`].
+/// What one value does to the [`Choices`].
 #[derive(Clone, Debug)]
 pub(super) enum Change {
     Rules(Arc<RuleSet>),
@@ -61,8 +62,7 @@ pub(super) enum Change {
     ClockMhz(Rate),
     SearchCycles(u32),
     Queue(u32),
-    MaxMatches(u32),
-    AllMatches,
+    MaxMatches(Option<u32>),
     Arrivals(Arrivals),
 }
 
@@ -120,8 +120,35 @@ impl FromStr for Axis {
         let (key, values) = text.split_once('=').ok_or_else(|| {
             Error::Setting("expected KEY=A,B,..., such as queue=4,16,64".to_owned())
         })?;
-        Self::new(key.parse()?, values.split(','))
+        let key = key.parse()?;
+        Self::new(key, split_values(key, values)?)
     }
+}
+
+/// Splits a list at its commas, except for those that can only be between thousands.
+///
+/// No value begins with a 0 and has three digits, so `1,024,64` is 1,024 and 64, while `16,128` is
+/// two values. `1,048,576` could be one value or two, and is refused.
+fn split_values(key: Key, list: &str) -> Result<Vec<String>, Error> {
+    let is_three_digits = |piece: &str| piece.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let mut values: Vec<String> = Vec::new();
+    for piece in list.split(',') {
+        let number = values.last_mut().filter(|last| last.ends_with(|c: char| c.is_ascii_digit()));
+        match number {
+            Some(number) if is_three_digits(piece) && piece.starts_with('0') => {
+                number.push(',');
+                number.push_str(piece);
+            }
+            Some(number) if is_three_digits(piece) && number.contains(',') => {
+                return Err(Error::Setting(format!(
+                    "{key} has `{number},{piece}`, which may be one number or two; write numbers \
+                     without commas, or put a space after each comma of the list"
+                )));
+            }
+            _ => values.push(piece.to_owned()),
+        }
+    }
+    Ok(values)
 }
 
 impl Setting {
@@ -154,66 +181,96 @@ impl Display for Setting {
 impl Change {
     /// The value as JSON shows it, and its effect.
     fn parse(key: Key, text: &str) -> Result<(Value, Self), String> {
-        fn read<T: FromStr<Err: Display> + serde::Serialize>(
-            text: &str,
+        fn value<T: Serialize>(
+            parsed: Result<T, impl Display>,
             change: impl FnOnce(T) -> Change,
         ) -> Result<(Value, Change), String> {
-            let value = text.parse::<T>().map_err(|error| error.to_string())?;
+            let value = parsed.map_err(|error| error.to_string())?;
             Ok((json!(value), change(value)))
         }
-        let count = |change: fn(u32) -> Self| {
-            read(text, |count: NonZeroU32| change(count.get()))
-                .map_err(|_| format!("expected a whole number from 1 to {}", u32::MAX))
-        };
-        let switch = |change: fn(bool) -> Self| match text.to_ascii_lowercase().as_str() {
-            "true" | "yes" | "on" | "1" => Ok((json!(true), change(true))),
-            "false" | "no" | "off" | "0" => Ok((json!(false), change(false))),
-            _ => Err("expected true or false".to_owned()),
-        };
         match key {
             Key::Rules | Key::Acl | Key::Device => Err("its values must be loaded first".into()),
-            Key::Ranges => read(text, Self::Ranges),
-            Key::Share => switch(Self::Share),
-            Key::NoShare => switch(|on| Self::Share(!on)),
-            Key::Design => read(text, Self::Design),
-            Key::Columns if !["4", "8", "16"].contains(&text) => Err("expected 4, 8 or 16".into()),
-            Key::Columns => read(text, Self::Columns),
-            Key::Lookahead => switch(Self::Lookahead),
-            Key::NoLookahead => switch(|on| Self::Lookahead(!on)),
-            Key::Stage => read(text, Self::Stage),
-            Key::Lines => read(text, Self::Lines),
-            Key::ClockMhz => {
-                let device = |mhz| Device::new(&DeviceSettings::new().clock_mhz(mhz), 1, 1);
-                text.parse().and_then(device).map_err(|error| error.to_string())?;
-                read(text, Self::ClockMhz)
+            Key::Ranges => value(text.parse(), Self::Ranges),
+            Key::Share => value(switch(text), Self::Share),
+            Key::NoShare => value(switch(text), |on| Self::Share(!on)),
+            Key::Design => value(text.parse(), Self::Design),
+            Key::Columns => value(columns(text), Self::Columns),
+            Key::Lookahead => value(switch(text), Self::Lookahead),
+            Key::NoLookahead => value(switch(text), |on| Self::Lookahead(!on)),
+            Key::Stage => value(text.parse(), Self::Stage),
+            Key::Lines => value(text.parse(), Self::Lines),
+            Key::ClockMhz => value(quantity::megahertz(text), Self::ClockMhz),
+            Key::SearchCycles => value(quantity::positive_count(text), Self::SearchCycles),
+            Key::Queue => value(quantity::positive_count(text), Self::Queue),
+            Key::MaxMatches => value(quantity::match_limit(text), Self::MaxMatches),
+            Key::Pps => value(quantity::packet_rate(text), |it| Self::Arrivals(Arrivals::Pps(it))),
+            Key::LineRate => {
+                value(quantity::bit_rate(text), |it| Self::Arrivals(Arrivals::LineRate(it)))
             }
-            Key::SearchCycles => count(Self::SearchCycles),
-            Key::Queue => count(Self::Queue),
-            Key::MaxMatches if text == "all" => Ok((Value::Null, Self::AllMatches)),
-            Key::MaxMatches => count(Self::MaxMatches).map_err(|why| why + ", or `all`"),
-            Key::Pps => read(text, |rate| Self::Arrivals(Arrivals::Pps(rate))),
-            Key::LineRate => read(text, |rate| Self::Arrivals(Arrivals::LineRate(rate))),
         }
     }
 
-    pub(super) fn apply(&self, setup: &mut Setup) {
-        let device = setup.device.clone();
+    pub(super) fn apply(&self, choices: &mut Choices) {
+        let Choices { rules, options, setup: Setup { device, arrivals } } = choices;
+        let old_device = device.clone();
         match *self {
-            Self::Rules(ref rules) => setup.rules = rules.clone(),
-            Self::Ranges(ranges) => setup.options = setup.options.ranges(ranges),
-            Self::Share(share) => setup.options = setup.options.share(share),
-            Self::Device(ref device) => setup.device.clone_from(device),
-            Self::Design(design) => setup.device = device.design(design),
-            Self::Columns(columns) => setup.device = device.columns(columns),
-            Self::Lookahead(on) => setup.device = device.lookahead(on),
-            Self::Stage(stage) => setup.device = device.stage(stage),
-            Self::Lines(lines) => setup.device = device.lines(lines),
-            Self::ClockMhz(mhz) => setup.device = device.clock_mhz(mhz),
-            Self::SearchCycles(cycles) => setup.device = device.search_cycles(cycles),
-            Self::Queue(queue) => setup.device = device.queue(queue),
-            Self::MaxMatches(most) => setup.device = device.max_matches(most),
-            Self::AllMatches => setup.device.max_matches = None,
-            Self::Arrivals(arrivals) => setup.arrivals = arrivals,
+            Self::Rules(ref new) => *rules = new.clone(),
+            Self::Ranges(ranges) => *options = options.ranges(ranges),
+            Self::Share(share) => *options = options.share(share),
+            Self::Device(ref new) => device.clone_from(new),
+            Self::Design(design) => *device = old_device.design(design),
+            Self::Columns(columns) => *device = old_device.columns(columns),
+            Self::Lookahead(on) => *device = old_device.lookahead(on),
+            Self::Stage(stage) => *device = old_device.stage(stage),
+            Self::Lines(lines) => *device = old_device.lines(lines),
+            Self::ClockMhz(mhz) => *device = old_device.clock_mhz(mhz),
+            Self::SearchCycles(cycles) => *device = old_device.search_cycles(cycles),
+            Self::Queue(queue) => *device = old_device.queue(queue),
+            Self::MaxMatches(Some(most)) => *device = old_device.max_matches(most),
+            Self::MaxMatches(None) => *device = old_device.all_matches(),
+            Self::Arrivals(new) => *arrivals = new,
         }
+    }
+}
+
+fn switch(text: &str) -> Result<bool, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err("expected true or false"),
+    }
+}
+
+fn columns(text: &str) -> Result<usize, &'static str> {
+    match quantity::count(text) {
+        Ok(columns @ (4 | 8 | 16)) => Ok(columns as usize),
+        _ => Err("expected 4, 8 or 16"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(axis: &str) -> Value {
+        let axis: Axis = axis.parse().unwrap();
+        axis.values.iter().map(|(setting, _)| Value::clone(&setting.value)).collect()
+    }
+
+    #[test]
+    fn values_are_taken_as_their_flags_take_them() {
+        assert_eq!(values("clock-mhz=500MHz, 1.2 GHz"), json!([500, 1200]));
+        assert_eq!(values("line-rate=100Gbps,2.5Gb/s"), json!([100e9 as u64, 2.5e9 as u64]));
+        assert_eq!(values("max-matches=1,ALL,1k"), json!([1, null, 1000]));
+        assert_eq!(values("design=2D,Sort"), json!(["2d", "sort"]));
+        assert!("pps=10Gbps".parse::<Axis>().is_err());
+    }
+
+    #[test]
+    fn a_comma_is_between_values_unless_it_cannot_be() {
+        assert_eq!(values("queue=16,128,256"), json!([16, 128, 256]));
+        assert_eq!(values("queue=1,024,64,2,000,000, 128"), json!([1024, 64, 2_000_000, 128]));
+        let error = "queue=1,048,576".parse::<Axis>().unwrap_err().to_string();
+        assert!(error.contains("one number or two"), "{error}");
     }
 }

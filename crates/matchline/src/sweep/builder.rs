@@ -1,29 +1,37 @@
 //! Turns axes into rows, and checks them all before any packet is read.
 
-use std::num::NonZeroUsize;
+use std::collections::HashSet;
 use std::sync::Arc;
 
+use matchline_rules::RuleSet;
+use matchline_sim::internal::{Setup, Timer};
+use matchline_sim::summary::RunReport;
+use matchline_sim::{Arrivals, Classifier, DeviceSettings, Error};
 use matchline_tcam::Options;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 use tokio_util::sync::CancellationToken;
 
-use super::axis::Setup;
-use super::group::{Group, Trial};
-use super::{Axis, Key, LeftOut, Progress, Setting, Sweep, parallel};
-use crate::pipeline::thread_count;
-use crate::summary::RunReport;
-use crate::{Arrivals, Classifier, DeviceSettings, Error, RuleSet};
+use super::axis::{Axis, Choices, Setting};
+use super::group::{Group, RunningRow};
+use super::key::Key;
+use super::progress::Progress;
+use super::report::LeftOut;
+use super::runner::Sweep;
+use crate::threads::{cannot_start_thread, cores, thread_count};
 
 /// The most combinations in one sweep.
 pub const MAX_COMBINATIONS: usize = 4096;
 
-/// Every row counts the packets of every rule, which at this many takes about 1.5 GB.
+/// The packets of every rule are counted for each set of entries and each limit on matches, which
+/// at this many rules in all takes about 1.5 GB.
 const MOST_COUNTERS: usize = 64_000_000;
 
 /// Sets up a [`Sweep`]. What is set here holds for every row, unless an [`Axis`] varies it.
 #[derive(Debug)]
 #[must_use]
 pub struct SweepBuilder {
-    base: Setup,
+    base: Choices,
     axes: Vec<Axis>,
     find_max_rate: bool,
     threads: Option<usize>,
@@ -31,18 +39,39 @@ pub struct SweepBuilder {
     cancel: CancellationToken,
 }
 
-/// One combination, and its place among the rows.
-pub(super) struct Combination {
-    pub(super) place: usize,
-    pub(super) settings: Vec<Setting>,
-    pub(super) setup: Setup,
+/// One value of each axis.
+struct Combination {
+    /// Its place among the rows of the report.
+    place: usize,
+    settings: Vec<Setting>,
+    choices: Choices,
 }
 
-impl SweepBuilder {
-    pub(super) fn new(rules: Arc<RuleSet>) -> Self {
-        let (options, device, arrivals) = Default::default();
-        Self {
-            base: Setup { rules, options, device, arrivals },
+impl Combination {
+    /// Equal for the combinations whose rules compile to the same entries.
+    fn entries_key(&self) -> (*const RuleSet, Options) {
+        (Arc::as_ptr(&self.choices.rules), self.choices.options)
+    }
+}
+
+/// A combination that cannot be built.
+struct Failure {
+    place: usize,
+    left_out: LeftOut,
+}
+
+/// What became of the combinations that have the same entries.
+struct Built {
+    /// If none of them can be built, why the first cannot.
+    group: Result<Group, Error>,
+    failures: Vec<Failure>,
+}
+
+impl Sweep {
+    /// Starts setting up a sweep of these rules.
+    pub fn builder(rules: impl Into<Arc<RuleSet>>) -> SweepBuilder {
+        SweepBuilder {
+            base: Choices { rules: rules.into(), options: Options::new(), setup: Setup::default() },
             axes: Vec::new(),
             find_max_rate: false,
             threads: None,
@@ -50,20 +79,25 @@ impl SweepBuilder {
             cancel: CancellationToken::new(),
         }
     }
+}
 
+impl SweepBuilder {
     /// Sets how rules become entries.
-    pub fn options(self, options: Options) -> Self {
-        Self { base: Setup { options, ..self.base }, ..self }
+    pub fn options(mut self, options: Options) -> Self {
+        self.base.options = options;
+        self
     }
 
     /// Sets the modelled device.
-    pub fn device(self, device: DeviceSettings) -> Self {
-        Self { base: Setup { device, ..self.base }, ..self }
+    pub fn device(mut self, device: DeviceSettings) -> Self {
+        self.base.setup.device = device;
+        self
     }
 
     /// Sets when packets reach the device. By default their timestamps say.
-    pub fn arrivals(self, arrivals: Arrivals) -> Self {
-        Self { base: Setup { arrivals, ..self.base }, ..self }
+    pub fn arrivals(mut self, arrivals: Arrivals) -> Self {
+        self.base.setup.arrivals = arrivals;
+        self
     }
 
     /// Adds a setting to vary. From row to row, the one added last changes fastest.
@@ -101,56 +135,40 @@ impl SweepBuilder {
     /// If two axes set the same thing, there are more than [`MAX_COMBINATIONS`], or none can be
     /// built.
     pub fn build(self) -> Result<Sweep, Error> {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = thread_count(Some(self.threads.unwrap_or_else(cores)))?;
-        let combinations = self.combinations()?;
+        let thread_count = thread_count(Some(self.threads.unwrap_or_else(cores)))?;
+        let combinations = by_entries(self.combinations()?);
+        let threads = ThreadPoolBuilder::new().num_threads(thread_count);
+        let threads = threads.thread_name(|_| "matchline-sweep".into());
+        let threads = threads.build().map_err(cannot_start_thread)?;
+        let build = |same_entries: Vec<Combination>| build_group(same_entries, self.find_max_rate);
+        let built: Vec<Built> =
+            threads.install(|| combinations.into_par_iter().map(build).collect());
 
-        let mut distinct: Vec<&Setup> = Vec::new();
-        let mut classifier_of = Vec::new();
-        for Combination { setup, .. } in &combinations {
-            let alike =
-                |it: &&Setup| Arc::ptr_eq(&it.rules, &setup.rules) && it.options == setup.options;
-            classifier_of.push(distinct.iter().position(alike).unwrap_or_else(|| {
-                distinct.push(setup);
-                distinct.len() - 1
-            }));
-        }
-        let compile = |it: &Setup| Classifier::with_options(it.rules.clone(), it.options);
-        let mut classifiers = parallel::map(threads, distinct, compile);
-
-        let trials =
-            parallel::map(threads, combinations.iter().zip(&classifier_of), |(it, &at)| {
-                let classifier = classifiers[at].as_ref().map_err(|_| None)?;
-                Trial::new(it, classifier).map_err(Some)
-            });
-
-        let (mut groups, mut left_out, mut first_fault) = (Vec::<Group>::new(), Vec::new(), None);
-        for ((trial, combination), at) in trials.into_iter().zip(combinations).zip(classifier_of) {
-            match trial {
-                Ok(trial) => match groups.iter_mut().find(|group| group.suits(&trial)) {
-                    Some(group) => group.trials.push(trial),
-                    None => groups.push(Group::new(trial, self.find_max_rate)),
-                },
-                Err(fault) => {
-                    let cause = fault.as_ref().or(classifiers[at].as_ref().err());
-                    let reason = cause.map(Error::to_string).unwrap_or_default();
-                    left_out.push(LeftOut { settings: combination.settings, reason });
-                    first_fault.get_or_insert(fault);
-                }
+        let mut groups = Vec::new();
+        let mut failures = Vec::new();
+        let mut first_error = None;
+        for built in built {
+            failures.extend(built.failures);
+            match built.group {
+                Ok(group) => groups.push(group),
+                Err(error) => first_error = first_error.or(Some(error)),
             }
         }
-        let Some(isa) = groups.first().map(|group| group.classifier().tcam().isa()) else {
-            let fault = first_fault.flatten().or_else(|| classifiers.swap_remove(0).err());
-            return Err(fault.expect("a sweep with no rows has a combination that failed"));
+        let Some(first_group) = groups.first() else {
+            return Err(first_error.expect("there is a combination, so one has failed"));
         };
+        failures.sort_by_key(|failure| failure.place);
+        let mut run = RunReport::new(first_group.classifier().tcam().isa());
+        run.threads = thread_count;
         Ok(Sweep {
             keys: self.axes.iter().map(Axis::key).collect(),
             groups,
-            left_out,
+            left_out: failures.into_iter().map(|failure| failure.left_out).collect(),
             limit: self.limit,
+            threads,
             progress: Progress::new(self.cancel),
-            warnings: Vec::new(),
-            run: RunReport { seconds: 0.0, threads, isa, cancelled: false, refused: 0, live: None },
+            input_warnings: Vec::new(),
+            run,
         })
     }
 
@@ -177,7 +195,14 @@ impl SweepBuilder {
     fn combinations(&self) -> Result<Vec<Combination>, Error> {
         let count = self.count().map_err(Error::Setting)?;
         let all: Vec<_> = (0..count).map(|place| self.combination(place, count)).collect();
-        let counters: usize = all.iter().map(|it| it.setup.rules.len()).sum();
+        let mut tallies = HashSet::new();
+        let mut counters = 0;
+        for combination in &all {
+            let Choices { rules, setup, .. } = &combination.choices;
+            if tallies.insert((combination.entries_key(), setup.listing_for_totals())) {
+                counters += rules.len();
+            }
+        }
         if counters > MOST_COUNTERS {
             return Err(Error::Setting(format!(
                 "{count} combinations hold {counters} rules between them, over the limit of \
@@ -187,6 +212,7 @@ impl SweepBuilder {
         Ok(all)
     }
 
+    /// The combination at `place` of `count`: a number with a digit for each axis.
     fn combination(&self, place: usize, count: usize) -> Combination {
         let mut stride = count;
         let choose = self.axes.iter().map(|axis| {
@@ -198,8 +224,60 @@ impl SweepBuilder {
 
         // A whole device goes first, so that the other keys override it.
         chosen.sort_by_key(|(setting, _)| setting.key() != Key::Device);
-        let mut setup = self.base.clone();
-        chosen.iter().for_each(|(_, change)| change.apply(&mut setup));
-        Combination { place, settings, setup }
+        let mut choices = self.base.clone();
+        for (_, change) in chosen {
+            change.apply(&mut choices);
+        }
+        Combination { place, settings, choices }
+    }
+}
+
+/// Puts together the combinations that have the same entries, and keeps their order.
+fn by_entries(combinations: Vec<Combination>) -> Vec<Vec<Combination>> {
+    let mut sets: Vec<Vec<Combination>> = Vec::new();
+    for combination in combinations {
+        match sets.iter_mut().find(|set| set[0].entries_key() == combination.entries_key()) {
+            Some(set) => set.push(combination),
+            None => sets.push(vec![combination]),
+        }
+    }
+    sets
+}
+
+/// Compiles the rules that the combinations share, and builds the device of each.
+fn build_group(combinations: Vec<Combination>, find_max_rate: bool) -> Built {
+    let failure = |Combination { place, settings, .. }, error: &Error| Failure {
+        place,
+        left_out: LeftOut { settings, reason: error.to_string() },
+    };
+    let Choices { rules, options, .. } = &combinations[0].choices;
+    let classifier = match Classifier::with_options(rules.clone(), *options) {
+        Ok(classifier) => classifier,
+        Err(error) => {
+            let failures = combinations.into_iter().map(|it| failure(it, &error)).collect();
+            return Built { group: Err(error), failures };
+        }
+    };
+    let timer = |it: &Combination| Timer::new(&classifier, it.choices.setup.clone());
+    let timers: Vec<Result<Timer, Error>> = combinations.par_iter().map(timer).collect();
+
+    let mut group = Group::new(classifier, find_max_rate);
+    let mut failures = Vec::new();
+    let mut first_error = None;
+    for (combination, timer) in combinations.into_iter().zip(timers) {
+        match timer {
+            Ok(timer) => {
+                let Combination { place, settings, choices } = combination;
+                group.add(RunningRow::new(place, settings, timer), &choices.setup);
+            }
+            Err(error) => {
+                failures.push(failure(combination, &error));
+                first_error = first_error.or(Some(error));
+            }
+        }
+    }
+    match first_error {
+        Some(error) if group.row_count() == 0 => Built { group: Err(error), failures },
+        _ => Built { group: Ok(group), failures },
     }
 }

@@ -1,121 +1,180 @@
 //! The rows that share one classification of the packets.
+//!
+//! ```text
+//!                        .-> count, all matches    -> time on the device of each row
+//! packets -> classify --|
+//!                        `-> count, first match    -> time on the device of each row
+//! ```
+//!
+//! These are the steps of [`Simulator::commit`](matchline_sim::Simulator::commit), each done no more
+//! often than it must be. Only a limit on matches changes what is counted.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use matchline_capture::Packet;
+use matchline_sim::internal::{Listing, MatchTally, Setup, Timer, TimerScratch, outcomes};
+use matchline_sim::{Batch, Classifier, Error};
+use rayon::prelude::*;
 
-use super::builder::Combination;
+use super::axis::Setting;
+use super::max_rate::MaxRate;
+use super::progress::Progress;
+use super::report::Row;
 use super::spool::Spool;
-use super::{MaxRate, Row, Setting, parallel};
-use crate::ledger::Ledger;
-use crate::{Batch, Classifier, Device, DeviceSettings, Error};
 
-/// The most packets that one thread classifies at a time.
-const LONGEST_PIECE: usize = 1 << 13;
+/// How many batches for each thread are classified before any is counted and timed.
+const BATCHES_PER_THREAD: usize = 4;
+
+/// The decoded packets of one read.
+#[derive(Debug)]
+pub(super) struct Portion {
+    pub(super) packets: Vec<Packet>,
+    pub(super) begins_input: Option<Arc<str>>,
+}
 
 /// One row, while it runs.
 #[derive(Debug)]
-pub(super) struct Trial {
-    pub(super) place: usize,
+pub(super) struct RunningRow {
+    /// Its place among the rows of the report.
+    place: usize,
     settings: Vec<Setting>,
-    classifier: Classifier,
-    device: DeviceSettings,
-    ledger: Ledger,
-    pub(super) max_rate: Option<MaxRate>,
+    timer: Timer,
+    max_rate: Option<MaxRate>,
 }
 
-impl Trial {
-    pub(super) fn new(combination: &Combination, classifier: &Classifier) -> Result<Self, Error> {
-        let Combination { place, settings, setup } = combination;
-        Ok(Self {
-            place: *place,
-            settings: settings.clone(),
-            classifier: classifier.clone(),
-            device: setup.device.clone(),
-            ledger: Ledger::new(classifier.clone(), setup.device.clone(), setup.arrivals)?,
-            max_rate: None,
-        })
-    }
-
-    pub(super) fn device(&self) -> Result<Device, Error> {
-        Device::for_classifier(&self.device, &self.classifier)
-    }
-
-    pub(super) fn row(&self) -> Row {
-        let outcome = self.ledger.summary().into();
-        Row { settings: self.settings.clone(), outcome, max_rate: self.max_rate }
+impl RunningRow {
+    pub(super) fn new(place: usize, settings: Vec<Setting>, timer: Timer) -> Self {
+        Self { place, settings, timer, max_rate: None }
     }
 }
 
-/// The rows that differ only in timing. There is at least one.
+/// The rows that have the same limit on matches.
+#[derive(Debug)]
+struct SameLimit {
+    listing: Listing,
+    tally: MatchTally,
+    rows: Vec<RunningRow>,
+}
+
+/// The rows that have the same entries.
 #[derive(Debug)]
 pub(super) struct Group {
-    pub(super) trials: Vec<Trial>,
+    classifier: Classifier,
+    limits: Vec<SameLimit>,
+    /// Present if the highest rates are to be found.
     spool: Option<Spool>,
-    /// How many packets a batch is expected to have room for.
-    piece: usize,
 }
 
 impl Group {
-    pub(super) fn new(first: Trial, spooled: bool) -> Self {
-        Self { trials: vec![first], spool: spooled.then(Spool::new), piece: LONGEST_PIECE }
+    pub(super) fn new(classifier: Classifier, find_max_rate: bool) -> Self {
+        Self { classifier, limits: Vec::new(), spool: find_max_rate.then(Spool::new) }
+    }
+
+    /// Adds a row whose timer was made with this group's classifier and `setup`.
+    pub(super) fn add(&mut self, row: RunningRow, setup: &Setup) {
+        let listing = setup.listing_for_totals();
+        match self.limits.iter_mut().find(|limit| limit.listing == listing) {
+            Some(limit) => limit.rows.push(row),
+            None => {
+                let tally = MatchTally::new(self.classifier.clone(), setup);
+                self.limits.push(SameLimit { listing, tally, rows: vec![row] });
+            }
+        }
     }
 
     pub(super) fn classifier(&self) -> &Classifier {
-        &self.trials[0].classifier
+        &self.classifier
     }
 
-    fn rule_limit(&self) -> Option<usize> {
-        self.trials[0].ledger.rule_limit(false)
+    pub(super) fn row_count(&self) -> usize {
+        self.limits.iter().map(|limit| limit.rows.len()).sum()
     }
 
-    pub(super) fn suits(&self, trial: &Trial) -> bool {
-        std::ptr::eq(self.classifier().tcam(), trial.classifier.tcam())
-            && self.rule_limit() == trial.ledger.rule_limit(false)
-    }
-
-    /// Takes `packets` through every row.
-    pub(super) fn enter(&mut self, mut packets: &[Packet], threads: usize) -> Result<(), Error> {
-        self.trials.iter_mut().for_each(|trial| trial.max_rate = None);
-        while !packets.is_empty() {
-            let batches = self.classify(packets, threads);
-            packets = &packets[batches.iter().map(Batch::len).sum()..];
-            if let Some(spool) = &mut self.spool {
-                batches.iter().try_for_each(|batch| spool.append(batch))?;
-            }
-            let share = self.trials.len().div_ceil(threads);
-            let entered = parallel::map(threads, self.trials.chunks_mut(share), |trials| {
-                // A ledger writes its latencies in the batch, so each thread needs its own copy.
-                batches.iter().cloned().try_for_each(|mut batch| {
-                    trials.iter_mut().try_for_each(|trial| trial.ledger.enter(&mut batch))
-                })
-            });
-            entered.into_iter().collect::<Result<(), _>>()?;
+    /// Takes the packets through every row.
+    pub(super) fn replay(&mut self, portions: &[Portion]) -> Result<(), Error> {
+        // The longest lists decide where a batch must be cut short to bound its memory.
+        let listing = self.limits.iter().map(|limit| limit.listing).max().unwrap_or_default();
+        let batches = portions.iter().map(|portion| {
+            let mut batch = Batch::empty(self.classifier.clone(), listing);
+            batch.packets_mut().extend_from_slice(&portion.packets);
+            batch.set_begins_input(portion.begins_input.clone());
+            batch
+        });
+        let mut waiting: VecDeque<Batch> = batches.collect();
+        while !waiting.is_empty() {
+            self.commit(&mut classify_next(&mut waiting))?;
         }
         Ok(())
     }
 
-    /// Classifies the first of `packets`, in a batch for each thread.
-    fn classify(&mut self, packets: &[Packet], threads: usize) -> Vec<Batch> {
-        let pieces = packets.chunks(self.piece).take(threads);
-        let mut batches = parallel::map(threads, pieces, |piece| {
-            let mut batch = Batch::new(self.classifier().clone());
-            batch.packets.extend_from_slice(piece);
-            let whole = batch.classify(self.rule_limit()).is_empty();
-            (batch, whole)
-        });
-        // A batch whose results grow large ends early. Those after it would leave a gap.
-        match batches.iter().position(|&(_, whole)| !whole) {
-            Some(full) => {
-                batches.truncate(full + 1);
-                self.piece = batches[full].0.len().div_ceil(2);
+    fn commit(&mut self, batches: &mut [Batch]) -> Result<(), Error> {
+        for batch in &mut *batches {
+            for limit in &mut self.limits {
+                limit.tally.count(batch);
             }
-            None => self.piece = (self.piece + self.piece.div_ceil(16)).min(LONGEST_PIECE),
+            if let Some(spool) = &mut self.spool {
+                spool.append(batch)?;
+            }
         }
-        batches.into_iter().map(|(batch, _)| batch).collect()
+        let rows = self.limits.par_iter_mut().flat_map(|limit| &mut limit.rows);
+        rows.for_each_init(TimerScratch::default, |scratch, row| {
+            for batch in &*batches {
+                row.timer.time(batch, scratch);
+            }
+            // A rate that was found for fewer packets no longer holds.
+            row.max_rate = None;
+        });
+        Ok(())
     }
 
-    /// Each row with the packets to search over, if rates are to be found.
-    pub(super) fn searches(&mut self) -> impl Iterator<Item = (&mut Trial, &Spool)> {
-        let spool = self.spool.as_ref();
-        self.trials.iter_mut().filter_map(move |trial| Some((trial, spool?)))
+    /// How many rows are to have their highest rates found.
+    pub(super) fn search_count(&self) -> usize {
+        if self.spool.is_some() { self.row_count() } else { 0 }
     }
+
+    pub(super) fn find_max_rates(&mut self, progress: &Progress) -> Result<(), Error> {
+        let Some(spool) = &self.spool else { return Ok(()) };
+        let rows = self.limits.par_iter_mut().flat_map(|limit| &mut limit.rows);
+        rows.try_for_each(|row| {
+            row.max_rate = MaxRate::find(row.timer.device(), spool, progress)?;
+            progress.end_search();
+            Ok(())
+        })
+    }
+
+    /// What each row has come to, with its place in the report.
+    pub(super) fn rows(&self) -> impl ParallelIterator<Item = (usize, Row)> {
+        self.limits.par_iter().flat_map_iter(|SameLimit { tally, rows, .. }| {
+            let outcomes = outcomes(tally, rows.iter().map(|row| &row.timer));
+            rows.iter().zip(outcomes).map(|(row, outcome)| {
+                (row.place, Row { settings: row.settings.clone(), outcome, max_rate: row.max_rate })
+            })
+        })
+    }
+
+    /// What the rows found amiss with the timestamps. Those that follow them all say the same.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.limits.iter().flat_map(|limit| &limit.rows).flat_map(|row| row.timer.warnings())
+    }
+}
+
+/// Classifies a few batches at the front of `waiting` side by side, and takes out those whose turn
+/// has come: at least one.
+///
+/// The rest of a batch that is cut short goes back in its place, unclassified. The batches after it
+/// stay too, with their results, so no packet is searched twice.
+fn classify_next(waiting: &mut VecDeque<Batch>) -> Vec<Batch> {
+    let count = waiting.len().min(BATCHES_PER_THREAD * rayon::current_num_threads());
+    let classify = |batch: &mut Batch| if batch.is_classified() { None } else { batch.classify() };
+    let rests: Vec<Option<Batch>> = waiting.par_iter_mut().take(count).map(classify).collect();
+    // From the back, so that the indices of the others hold.
+    for (index, rest) in rests.into_iter().enumerate().rev() {
+        if let Some(rest) = rest {
+            waiting.insert(index + 1, rest);
+        }
+    }
+    let ready = waiting.iter().take_while(|batch| batch.is_classified()).count();
+    debug_assert!(ready > 0);
+    waiting.drain(..ready).collect()
 }

@@ -3,9 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use matchline_sim::Error;
 use serde::{Serialize, Serializer};
-
-use crate::Error;
 
 macro_rules! keys {
     ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {

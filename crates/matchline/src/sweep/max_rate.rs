@@ -1,13 +1,11 @@
 //! The search for the highest rate without drops.
 
-use matchline_capture::{Packet, Skip};
+use matchline_sim::internal::DropProbe;
+use matchline_sim::{Arrivals, Device, Error, Rate};
 use serde::Serialize;
 
+use super::progress::Progress;
 use super::spool::Spool;
-use super::{Progress, Row};
-use crate::arrivals::ArrivalClock;
-use crate::timing::Timer;
-use crate::{Arrivals, Device, Error, Rate};
 
 /// The numbers of four digits: 1000 to 9999.
 const PER_DECADE: u32 = 9000;
@@ -34,19 +32,15 @@ impl MaxRate {
         spool: &Spool,
         progress: &Progress,
     ) -> Result<Option<Self>, Error> {
-        let search = |spacing: fn(Rate) -> Arrivals| {
+        let search = |arrivals: fn(Rate) -> Arrivals| {
             highest(|rate| {
-                let mut clock = ArrivalClock::new(spacing(rate), device)?;
-                let mut timer = Timer::new(device);
-                let served = |length, hits: Option<usize>| {
-                    let arrival = clock.next(&Packet::new(Err(Skip::NotIp), length, None));
-                    timer.wait(arrival.unwrap_or(0));
-                    arrival.and(hits).is_none_or(|hits| timer.serve(hits).is_some())
-                };
-                spool.all(|| !progress.is_stopped(), served)
+                let mut probe = DropProbe::new(device, arrivals(rate))?;
+                spool.all(|| !progress.is_stopped(), |length, hits| !probe.drops(length, hits))
             })
         };
-        let (pps, line_rate) = (search(Arrivals::Pps), search(Arrivals::LineRate));
+        let pps = search(Arrivals::Pps);
+        let line_rate = search(Arrivals::LineRate);
+        // A search that is stopped sees every rate fail, so its error means nothing.
         if progress.is_stopped() {
             return Ok(None);
         }
@@ -54,13 +48,16 @@ impl MaxRate {
     }
 }
 
+/// The rate of four digits that is so many steps above 0.001: step 1 is 0.001001.
 fn rate(step: u32) -> Result<Rate, Error> {
     format!("{}e{}", 1000 + step % PER_DECADE, (step / PER_DECADE) as i32 - 6).parse()
 }
 
 /// Bisects for a rate that `passes` while the next does not, or gives `None` if the top one passes.
 fn highest(passes: impl Fn(Rate) -> Result<bool, Error>) -> Result<Option<Rate>, Error> {
-    let (mut low, mut failing) = (0, STEPS - 1);
+    // The step below `low` passes, if there is one, and the step `failing` does not.
+    let mut low = 0;
+    let mut failing = STEPS - 1;
     if passes(rate(failing)?)? {
         return Ok(None);
     }
@@ -70,29 +67,6 @@ fn highest(passes: impl Fn(Rate) -> Result<bool, Error>) -> Result<Option<Rate>,
     }
     let slow = || Error::Setting("the device drops packets even at a rate of 0.001".to_owned());
     rate(failing.checked_sub(1).ok_or_else(slow)?).map(Some)
-}
-
-/// What a reader must know of rates that were found on too few packets.
-pub(super) fn warnings(rows: &[Row]) -> impl Iterator<Item = String> {
-    let shortest_queue = |bounded: bool| {
-        let rows =
-            rows.iter().filter(|row| row.max_rate.is_some_and(|it| it.pps.is_some() == bounded));
-        let sizes = rows.map(|row| {
-            let packets = &row.outcome.packets;
-            (u64::from(row.outcome.device.queue), packets.matched + packets.unmatched)
-        });
-        sizes.filter(|&(queue, packets)| !bounded || queue * 10 > packets).min()
-    };
-    let unbounded = shortest_queue(false).map(|(queue, _)| {
-        format!("the input is too short to overflow a queue of {queue}, so no rate drops a packet")
-    });
-    let flattered = shortest_queue(true).map(|(queue, packets)| {
-        format!(
-            "a queue of {queue} holds over a tenth of the input's {packets} packets, so its \
-             highest rate is that of a burst and cannot be sustained"
-        )
-    });
-    unbounded.into_iter().chain(flattered)
 }
 
 #[cfg(test)]

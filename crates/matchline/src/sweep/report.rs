@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
+use matchline_sim::summary::{Outcome, RunReport};
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
-use super::{Key, MaxRate, Setting};
+use super::axis::Setting;
+use super::key::Key;
+use super::max_rate::MaxRate;
 use crate::sink::csv::{as_text, to_io};
-use crate::summary::{Outcome, RunReport};
 
 /// What a sweep came to. It serialises as `matchline sweep --json` prints it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -51,6 +53,32 @@ pub struct LeftOut {
     pub settings: Vec<Setting>,
     /// The error that a replay with those settings gives.
     pub reason: String,
+}
+
+/// What a reader must know of highest rates that were found on too few packets.
+pub(super) fn short_input_warnings(rows: &[Row]) -> Vec<String> {
+    let queue = |row: &Row| u64::from(row.outcome.device.queue);
+    let classified = |row: &Row| row.outcome.packets.matched + row.outcome.packets.unmatched;
+    let searched = rows.iter().filter_map(|row| Some((row, row.max_rate?.pps)));
+    let never_dropping = searched.clone().filter(|(_, pps)| pps.is_none());
+    let mostly_queued =
+        searched.filter(|(row, pps)| pps.is_some() && queue(row) * 10 > classified(row));
+
+    let mut warnings = Vec::new();
+    if let Some(queue) = never_dropping.map(|(row, _)| queue(row)).min() {
+        warnings.push(format!(
+            "the input is too short to overflow a queue of {queue}, so no rate drops a packet"
+        ));
+    }
+    if let Some((queue, packets)) =
+        mostly_queued.map(|(row, _)| (queue(row), classified(row))).min()
+    {
+        warnings.push(format!(
+            "a queue of {queue} holds over a tenth of the input's {packets} packets, so its \
+             highest rate is that of a burst and cannot be sustained"
+        ));
+    }
+    warnings
 }
 
 fn by_key<S: Serializer>(settings: &[Setting], serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,19 +1,22 @@
 //! What timing needs to know of each packet, kept for many passes.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
+use matchline_sim::internal::length_without_fcs;
+use matchline_sim::{Batch, Error};
 use tempfile::SpooledTempFile;
 
-use crate::{Batch, Error};
+use crate::threads::lock;
 
 /// A spool longer than this moves to a temporary file.
 const IN_MEMORY: usize = 1 << 20;
+/// The bytes that are read at a time: a whole number of packets.
 const BLOCK: u64 = 1 << 17;
 /// In place of a packet's hits. There are fewer entries than this.
 const SKIPPED: u32 = u32::MAX;
 
-/// The length and the hits of each packet, in 8 bytes.
+/// For each packet, four bytes of its length without a check sequence, and four of its hits.
 #[derive(Debug)]
 pub(super) struct Spool(Mutex<SpooledTempFile>);
 
@@ -23,17 +26,15 @@ impl Spool {
     }
 
     pub(super) fn append(&mut self, batch: &Batch) -> Result<(), Error> {
-        let packets = batch.packets.iter().zip(batch.results.hits.iter());
-        let records: Vec<_> = packets
-            .map(|(packet, fired)| {
-                let hits = packet.header().map_or(SKIPPED, |_| fired.len() as u32);
-                (u64::from(packet.length()) << 32 | u64::from(hits)).to_ne_bytes()
-            })
-            .collect();
-        let file = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::End(0))
-            .and_then(|_| file.write_all(records.as_flattened()))
-            .map_err(fault)
+        let mut bytes = Vec::with_capacity(8 * batch.len());
+        for (packet, hits) in batch.packets().iter().zip(batch.hits().counts()) {
+            let hits = if packet.header().is_ok() { hits as u32 } else { SKIPPED };
+            bytes.extend(length_without_fcs(packet).to_ne_bytes());
+            bytes.extend(hits.to_ne_bytes());
+        }
+        let mut file = lock(&self.0);
+        file.seek(SeekFrom::End(0)).map_err(fault)?;
+        file.write_all(&bytes).map_err(fault)
     }
 
     /// Whether `test` holds for the length and hits of every packet in turn. A skipped packet has
@@ -43,24 +44,28 @@ impl Spool {
         go_on: impl Fn() -> bool,
         mut test: impl FnMut(u32, Option<usize>) -> bool,
     ) -> Result<bool, Error> {
-        let (mut block, mut offset) = (Vec::new(), 0);
+        let mut block = Vec::new();
+        let mut offset = 0;
         while go_on() {
             self.read(offset, &mut block).map_err(fault)?;
             if block.is_empty() {
                 return Ok(true);
             }
             offset += block.len() as u64;
-            let mut records = block.as_chunks().0.iter().map(|&bytes| u64::from_ne_bytes(bytes));
-            let hits = |record: u64| (record as u32 != SKIPPED).then_some(record as u32 as usize);
-            if !records.all(|record| test((record >> 32) as u32, hits(record))) {
-                break;
+            let (words, _) = block.as_chunks::<4>();
+            let (packets, _) = words.as_chunks::<2>();
+            for packet in packets {
+                let [length, hits] = packet.map(u32::from_ne_bytes);
+                if !test(length, (hits != SKIPPED).then_some(hits as usize)) {
+                    return Ok(false);
+                }
             }
         }
         Ok(false)
     }
 
     fn read(&self, offset: u64, block: &mut Vec<u8>) -> io::Result<()> {
-        let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.0);
         file.seek(SeekFrom::Start(offset))?;
         block.clear();
         Read::by_ref(&mut *file).take(BLOCK).read_to_end(block).map(drop)

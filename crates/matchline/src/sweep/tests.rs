@@ -1,8 +1,8 @@
 //! Sweeps against single replays.
 
-use super::*;
+use super::runner::{ROUND, Sweep};
 use crate::summary::Outcome;
-use crate::{Arrivals, DeviceSettings, Header};
+use crate::{Arrivals, Classifier, DeviceSettings, Header, Input, Pipeline, RuleSet};
 
 fn headers(count: usize) -> Input {
     let header =
@@ -13,7 +13,7 @@ fn headers(count: usize) -> Input {
 fn replay(rules: &RuleSet, device: DeviceSettings, arrivals: Arrivals, count: usize) -> Outcome {
     let pipeline = Pipeline::builder(Classifier::new(rules.clone()).unwrap());
     let pipeline = pipeline.device(device).arrivals(arrivals).build().unwrap();
-    futures_executor::block_on(pipeline.run(headers(count))).unwrap().into()
+    pipeline.blocking_run(headers(count)).unwrap().into()
 }
 
 /// Port n matches all but the first n of `count` rules.
@@ -31,7 +31,7 @@ fn batches_that_fill_up_lose_no_packet() {
     let sweep = Sweep::builder(rules.clone()).arrivals(arrivals).threads(3);
     let report = sweep.vary("queue=1,2".parse().unwrap()).build().unwrap().run(headers(9000));
     let single = replay(&rules, DeviceSettings::new().queue(2), arrivals, 9000);
-    assert!(single.hits_per_packet.mean * 8192.0 > f64::from(1 << 20));
+    assert!(single.hits_per_packet.mean * 4096.0 > f64::from(1 << 20));
     assert_eq!(report.unwrap().rows[1].outcome, single);
 }
 

@@ -13,7 +13,7 @@ use matchline::{
     Sink, Summary,
 };
 use serde_json::json;
-use tower::{Service as _, ServiceExt};
+use tower::ServiceExt;
 
 use crate::fixtures::{classifier, frame, gate, header, records};
 

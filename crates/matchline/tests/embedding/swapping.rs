@@ -12,7 +12,6 @@ use matchline::{
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use tokio::task::{JoinSet, yield_now};
-use tower::{Service as _, ServiceExt};
 
 const TASKS: u16 = 64;
 const SWAPS: u64 = 300;
@@ -76,7 +75,7 @@ async fn call(task: u16, mut service: Service, world: Arc<World>) -> Account {
         let outcome: Result<Answers, Error> = match random.random_range(0..8) {
             0 => service.when_full(WhenFull::Refuse).classify_batch(packets.clone()).await,
             1 => {
-                ServiceExt::<Header>::ready(&mut service).await.unwrap();
+                service.ready().await.unwrap();
                 drop(service.call(packets));
                 account.abandoned.extend(tags);
                 continue;

@@ -1,5 +1,6 @@
 //! Whole replays, held against a plain model of the rules and the timing formulas.
 
+mod drivers;
 mod explanation;
 mod formats;
 mod implicit_permits;
@@ -7,6 +8,7 @@ mod model;
 mod records;
 mod scenario;
 mod sinks;
+mod time;
 mod totals;
 
 use std::io::{self, Write};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use matchline::capture::Timestamp;
 use matchline::encoder::Address;
-use matchline::{Classifier, Device, Header, RuleId};
+use matchline::{Classifier, Device, Header, Packet, RuleId};
 
 use crate::scenario::{Fraction, Pace, Scenario};
 
@@ -29,23 +29,41 @@ pub(crate) fn answer(classifier: &Classifier, device: &Device, header: &Header) 
     Answer { hits, addresses, rules }
 }
 
-pub(crate) fn nanoseconds(time: Timestamp) -> i128 {
+fn nanoseconds(time: Timestamp) -> i128 {
     i128::from(time.seconds()) * 1_000_000_000 + i128::from(time.nanos())
+}
+
+/// The nanoseconds of modelled time at each packet that has a timestamp, and the steps back.
+pub(crate) fn elapsed(packets: &[Packet]) -> (Vec<u128>, u64) {
+    const SECOND: i128 = 1_000_000_000;
+    let stamps: Vec<i128> = packets.iter().flat_map(Packet::timestamp).map(nanoseconds).collect();
+    let mut latest = stamps.first().copied().unwrap_or(0);
+    let mut now = 0;
+    let mut steps_back = 0;
+    let mut times = Vec::new();
+    for (index, &stamp) in stamps.iter().enumerate() {
+        now += (stamp - latest).max(0) as u128;
+        times.push(now);
+        steps_back += u64::from(stamp < latest);
+        let is_far_early = |stamp: i128| stamp < latest - SECOND;
+        let is_reset =
+            is_far_early(stamp) && stamps.get(index + 1).is_some_and(|&it| is_far_early(it));
+        latest = if is_reset { stamp } else { latest.max(stamp) };
+    }
+    (times, steps_back)
 }
 
 /// Each packet's `t`, in seconds.
 fn times(scenario: &Scenario) -> Vec<Option<Fraction>> {
-    let (mut previous, mut elapsed, mut bytes) = (None, 0, 0);
+    let mut elapsed = elapsed(&scenario.packets).0.into_iter();
+    let mut bytes = 0;
     let times = scenario.packets.iter().zip(0..).map(|(packet, index)| match scenario.pace {
-        Pace::Timestamps => {
-            let now = nanoseconds(packet.timestamp()?);
-            elapsed += (now - previous.replace(now).unwrap_or(now)).max(0) as u128;
-            Some((elapsed, 1_000_000_000))
-        }
+        Pace::Timestamps => packet.timestamp().map(|_| (elapsed.next().unwrap(), 1_000_000_000)),
         Pace::PacketsASecond(rate) => Some((index, rate.into())),
         Pace::BitsASecond(rate) => {
             let before = bytes;
-            bytes += u128::from(packet.length() + 4).max(64) + 20;
+            bytes +=
+                u128::from(packet.length().saturating_sub(packet.fcs_length()) + 4).max(64) + 20;
             Some((8 * before, rate.into()))
         }
     });

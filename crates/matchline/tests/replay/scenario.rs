@@ -1,5 +1,6 @@
 //! Random rules, packets and devices, drawn from few values so that they often meet.
 
+use futures_util::{StreamExt, stream};
 use matchline::capture::{Skip, Timestamp};
 use matchline::encoder::Stage;
 use matchline::rules::{Condition, Family, Field, Term, ValueSet};
@@ -26,8 +27,8 @@ pub(crate) enum Pace {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scenario {
-    rules: RuleSet,
-    options: Options,
+    pub(crate) rules: RuleSet,
+    pub(crate) options: Options,
     /// Without the clock.
     settings: DeviceSettings,
     clock_khz: Option<u32>,
@@ -40,9 +41,18 @@ impl Scenario {
         Classifier::with_options(self.rules.clone(), self.options).unwrap()
     }
 
-    fn settings(&self) -> DeviceSettings {
+    pub(crate) fn settings(&self) -> DeviceSettings {
         let mhz = self.clock_khz.map(|khz| format!("{khz}e-3").parse().unwrap());
         mhz.into_iter().fold(self.settings.clone(), DeviceSettings::clock_mhz)
+    }
+
+    /// The same with another limit on matches and another queue.
+    pub(crate) fn with_device(&self, max_matches: Option<u32>, queue: u32) -> Self {
+        let mut settings = self.settings.clone().queue(queue).all_matches();
+        if let Some(limit) = max_matches {
+            settings = settings.max_matches(limit);
+        }
+        Self { settings, ..self.clone() }
     }
 
     pub(crate) fn device(&self, classifier: &Classifier) -> Device {
@@ -57,19 +67,28 @@ impl Scenario {
         }
     }
 
-    pub(crate) fn pipeline(&self, classifier: &Classifier) -> PipelineBuilder {
+    pub(crate) fn arrivals(&self) -> Arrivals {
         let rate = |rate: u64| rate.to_string().parse().unwrap();
-        let arrivals = match self.pace {
+        match self.pace {
             Pace::Timestamps => Arrivals::Timestamps,
             Pace::PacketsASecond(packets) => Arrivals::Pps(rate(packets)),
             Pace::BitsASecond(bits) => Arrivals::LineRate(rate(bits)),
-        };
-        Pipeline::builder(classifier.clone()).device(self.settings()).arrivals(arrivals).threads(1)
+        }
     }
 
-    /// The packets, in batches of `size`.
+    pub(crate) fn pipeline(&self, classifier: &Classifier) -> PipelineBuilder {
+        let pipeline = Pipeline::builder(classifier.clone()).threads(1);
+        pipeline.device(self.settings()).arrivals(self.arrivals())
+    }
+
+    /// The packets as one input, in batches of `size`. A stream's batch ends where it must wait.
     pub(crate) fn input(&self, size: usize) -> Input {
-        self.packets.chunks(size).map(<[Packet]>::to_vec).map(Input::packets).collect()
+        let batches: Vec<Vec<Packet>> = self.packets.chunks(size).map(<[_]>::to_vec).collect();
+        let after_a_wait = async |batch| {
+            tokio::task::yield_now().await;
+            stream::iter(batch)
+        };
+        Input::stream(stream::iter(batches).then(after_a_wait).flatten())
     }
 
     pub(crate) fn replay(&self, classifier: &Classifier) -> Replay {
@@ -113,19 +132,29 @@ fn header() -> impl Strategy<Value = Result<Header, Skip>> {
     prop_oneof![9 => header, 1 => select(Skip::ALL).prop_map(Err)]
 }
 
-/// Packets that mostly come faster than the device can serve them, with the odd long pause.
+/// Packets that mostly come faster than the device can serve them, with the odd long pause, clock
+/// that is set back, and stray timestamp.
 fn packets() -> impl Strategy<Value = Vec<Packet>> {
     let years = 3_000_000_000_000_000_000_i64;
-    let gap = prop_oneof![80 => 0..25_i64, 8 => -100..0_i64, 4 => 0..5000_i64, 1 => 0..years];
+    let gap = prop_oneof![
+        80 => 0..25_i64,
+        8 => -100..0_i64,
+        4 => 0..5000_i64,
+        2 => -1_000_000_050..-999_999_950_i64,
+        1 => 0..years,
+    ];
     let length = prop_oneof![4 => 0..80_u32, 1 => 0..1600_u32];
-    vec((header(), length, option::weighted(0.9, gap)), 0..120).prop_map(|packets| {
+    let fcs = select(vec![0, 0, 4]);
+    let packet = (header(), length, fcs, option::weighted(0.9, gap), prop::bool::weighted(0.04));
+    vec(packet, 0..120).prop_map(|packets| {
         let mut now = 1_700_000_000_999_999_900_i128;
         let mut after = |gap: i64| {
             now += i128::from(gap);
             Timestamp::new((now / 1_000_000_000) as i64, (now % 1_000_000_000) as u32)
         };
-        let packet = |(header, length, gap): (_, _, Option<i64>)| {
-            Packet::new(header, length, gap.and_then(&mut after))
+        let packet = |(header, length, fcs, gap, is_stray): (_, _, _, Option<i64>, bool)| {
+            let time = if is_stray { Timestamp::new(0, length) } else { gap.and_then(&mut after) };
+            Packet::new(header, length, time).with_fcs_length(fcs)
         };
         packets.into_iter().map(packet).collect()
     })

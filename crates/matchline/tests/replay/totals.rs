@@ -11,7 +11,7 @@ use matchline::{
 };
 use proptest::prelude::*;
 
-use crate::model::{Passage, arrivals, nanoseconds, passages};
+use crate::model::{Passage, arrivals, elapsed, passages};
 use crate::scenario::{Pace, Scenario, scenario};
 use crate::{assert_close, seeded, summarize};
 
@@ -31,6 +31,7 @@ fn assert_spread(got: &Distribution, values: impl IntoIterator<Item = f64>) {
     };
     assert_eq!([got.min, got.p50, got.p99, got.p999, got.max], [0, 500, 990, 999, 1000].map(rank));
     assert_close(got.mean, values.iter().sum::<f64>() / count.max(1) as f64);
+    assert_close(got.sum, values.iter().sum());
     let runs = values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u64));
     assert_eq!(got.histogram, runs.collect::<Vec<_>>());
 }
@@ -91,8 +92,7 @@ proptest! {
                 .map(|count| count as u64),
         );
         assert_eq!(packets.skipped_by_reason, tally(skips()));
-        let times: Vec<_> = scenario.packets.iter().flat_map(Packet::timestamp).map(nanoseconds).collect();
-        assert_eq!(packets.steps_back as usize, times.windows(2).filter(|it| it[1] < it[0]).count());
+        assert_eq!(packets.steps_back, elapsed(&scenario.packets).1);
 
         assert_eq!(summary.verdicts, tally(matches().filter_map(|it| Some(it.verdict()?.to_owned()))));
         let firsts = tally(matches().filter_map(|it| it.rules().first()));
@@ -159,6 +159,7 @@ proptest! {
             (&mut merged.matches_per_packet.mean, whole.matches_per_packet.mean),
             (&mut merged.hits_per_packet.mean, whole.hits_per_packet.mean),
             (&mut merged.latency_ns.mean, whole.latency_ns.mean),
+            (&mut merged.latency_ns.sum, whole.latency_ns.sum),
         ] {
             assert_close(std::mem::replace(got, want), want);
         }

@@ -1,0 +1,235 @@
+//! A run of packets with their results.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use matchline_capture::{Chunk, Packet};
+use matchline_encoder::Cycles;
+use matchline_tcam::Hits;
+
+use crate::classifier::Classifier;
+use crate::device::Device;
+use crate::matches::{Listing, Results};
+use crate::record::Record;
+
+/// A batch is cut short once it holds this many addresses and rules, so that memory is bounded
+/// whatever the packets match.
+const MOST_RESULTS: usize = 1 << 20;
+/// The search is slow on fewer packets than this at a time.
+const FEWEST_SEARCHED: usize = 64;
+
+/// In place of the latency of a packet that was skipped or dropped. A search takes at least a cycle.
+pub(crate) const NOT_SERVED: Cycles = Cycles::new(0);
+
+thread_local! {
+    /// The search's working memory stays with the worker, and in its cache, while batches move on.
+    static SCRATCH: RefCell<Hits> = RefCell::default();
+}
+
+/// Consecutive packets of a run, with what each matched and how long it took.
+///
+/// All of them are classified with one version of the rules. A batch gets its matches from
+/// [`classify`](Self::classify), and its packets' numbers and latencies from
+/// [`Simulator::commit`](crate::Simulator::commit). One from a pipeline has been through both.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    classifier: Classifier,
+    packets: Vec<Packet>,
+    /// Set if the first packet is the first of an input, to that input's name.
+    begins_input: Option<Arc<str>>,
+    /// The packets as they were captured, and the index of the first among them.
+    frames: Option<(Arc<Chunk>, usize)>,
+    results: Results,
+    first_number: u64,
+    /// Set once the batch has been committed.
+    device: Option<Arc<Device>>,
+    /// Once it has been committed, each packet's latency or [`NOT_SERVED`].
+    latencies: Vec<Cycles>,
+}
+
+impl Batch {
+    /// A batch of packets or headers that is still to be classified.
+    pub fn new(classifier: Classifier, packets: impl IntoIterator<Item: Into<Packet>>) -> Self {
+        let mut batch = Self::empty(classifier, Listing::ALL);
+        batch.packets.extend(packets.into_iter().map(Into::into));
+        batch
+    }
+
+    /// How many packets there are.
+    pub fn len(&self) -> usize {
+        self.packets.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.packets.is_empty()
+    }
+
+    /// The rules that the packets are classified with.
+    pub fn classifier(&self) -> &Classifier {
+        &self.classifier
+    }
+
+    /// One record for each packet that has been classified, in input order.
+    #[inline]
+    pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
+        (0..self.results.listed()).map(|index| self.record(index))
+    }
+
+    /// Finds what the packets match. Batches can be classified on any threads, in any order.
+    ///
+    /// If the matches come to about a million, the batch is cut short there. The rest of its
+    /// packets are then returned as the batch that comes next, which is still to be classified.
+    #[must_use = "the packets that this batch had no room for would be lost"]
+    pub fn classify(&mut self) -> Option<Self> {
+        let tcam = self.classifier.tcam();
+        let listing = self.results.listing();
+        let most_per_packet = tcam.most_hits() + listing.limit().min(tcam.rules().len());
+        let searched_at_once = (MOST_RESULTS / most_per_packet.max(1)).max(FEWEST_SEARCHED);
+
+        self.results.reset(listing);
+        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
+        for packets in self.packets.chunks(searched_at_once) {
+            tcam.search(packets, |packet| packet.header().ok(), &mut self.results.hits);
+            self.results.list_rules(tcam);
+            if self.results.size() >= MOST_RESULTS {
+                break;
+            }
+        }
+        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
+
+        if self.is_classified() {
+            return None;
+        }
+        let mut rest = Self::empty(self.classifier.clone(), listing);
+        rest.packets = self.packets.split_off(self.results.hits.len());
+        rest.frames = self.frames.clone().map(|(frames, first)| (frames, first + self.len()));
+        Some(rest)
+    }
+
+    #[inline]
+    fn record(&self, index: usize) -> Record<'_> {
+        Record {
+            number: self.first_number + index as u64,
+            packet: &self.packets[index],
+            classifier: &self.classifier,
+            results: (&self.results, index),
+            frames: self.frames.as_ref().map(|(frames, first)| (&**frames, first + index)),
+            device: self.device.as_deref(),
+            cycles: self.latency_of(index),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn latency_of(&self, index: usize) -> Option<Cycles> {
+        self.latencies.get(index).copied().filter(|&cycles| cycles != NOT_SERVED)
+    }
+
+    pub(crate) fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// Marks the batch as committed. `latencies` is left with the memory of the batch's old ones.
+    pub(crate) fn set_timing(
+        &mut self,
+        first_number: u64,
+        device: &Arc<Device>,
+        latencies: &mut Vec<Cycles>,
+    ) {
+        debug_assert_eq!(latencies.len(), self.len());
+        self.first_number = first_number;
+        self.device = Some(device.clone());
+        std::mem::swap(&mut self.latencies, latencies);
+    }
+}
+
+/// For the drivers in the `matchline` crate, which use a batch's memory again and again.
+#[doc(hidden)]
+impl Batch {
+    /// A batch with no packets, whose rules will be listed as `listing` says.
+    pub fn empty(classifier: Classifier, listing: Listing) -> Self {
+        let mut results = Results::new();
+        results.reset(listing);
+        Self {
+            classifier,
+            packets: Vec::new(),
+            begins_input: None,
+            frames: None,
+            results,
+            first_number: 1,
+            device: None,
+            latencies: Vec::new(),
+        }
+    }
+
+    /// Makes the batch as it was when [empty](Self::empty), but keeps its memory. Gives back its
+    /// frames, whose memory can be used again too, unless another batch shares them.
+    pub fn clear(&mut self) -> Option<Chunk> {
+        self.packets.clear();
+        self.begins_input = None;
+        self.results.reset(self.results.listing());
+        self.device = None;
+        self.latencies.clear();
+        let (frames, _) = self.frames.take()?;
+        Arc::into_inner(frames)
+    }
+
+    /// Sets the rules of a batch that has not been classified.
+    pub fn set_classifier(&mut self, classifier: &Classifier) {
+        debug_assert!(self.results.hits.is_empty());
+        if !self.classifier.is_clone_of(classifier) {
+            self.classifier = classifier.clone();
+        }
+    }
+
+    /// The packets.
+    #[inline]
+    pub fn packets(&self) -> &[Packet] {
+        &self.packets
+    }
+
+    /// The packets of a batch that has not been classified, to add to.
+    pub fn packets_mut(&mut self) -> &mut Vec<Packet> {
+        debug_assert!(self.results.hits.is_empty());
+        &mut self.packets
+    }
+
+    /// Keeps the frames that the packets were decoded from, for their records.
+    pub fn set_frames(&mut self, frames: Chunk) {
+        self.frames = Some((Arc::new(frames), 0));
+    }
+
+    /// If the first packet is the first of an input, that input's name.
+    pub fn begins_input(&self) -> Option<&Arc<str>> {
+        self.begins_input.as_ref()
+    }
+
+    /// Says whether the first packet is the first of an input, and that input's name.
+    pub fn set_begins_input(&mut self, name: Option<Arc<str>>) {
+        self.begins_input = name;
+    }
+
+    /// Whether every packet has been searched.
+    pub fn is_classified(&self) -> bool {
+        self.results.hits.len() == self.packets.len()
+    }
+
+    /// The lines that each packet of a classified batch fired.
+    #[inline]
+    pub fn hits(&self) -> &Hits {
+        &self.results.hits
+    }
+
+    /// How many addresses and rules the batch holds.
+    pub fn results_size(&self) -> usize {
+        self.results.size()
+    }
+
+    /// Lists the rules of a classified batch anew, without searching again.
+    pub(crate) fn relist(&mut self, listing: Listing) {
+        if self.results.listing() != listing {
+            self.results.reset_rules(listing);
+            self.results.list_rules(self.classifier.tcam());
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The part of a run that must see packets in order: the timing model, and the totals.
+
+use std::collections::BTreeMap;
+
+use crate::arrivals::Arrivals;
+use crate::batch::Batch;
+use crate::classifier::Classifier;
+use crate::device::DeviceSettings;
+use crate::error::Error;
+use crate::matches::{Listing, top_rules};
+use crate::setup::Setup;
+use crate::summary::{
+    Example, FIRST_PACKETS, Outcome, PacketCounts, RulesReport, RunReport, Summary,
+};
+use crate::tally::MatchTally;
+use crate::timer::{Timer, TimerScratch};
+
+/// How many addresses and rules an [`Example`] keeps.
+const EXAMPLE_LENGTH: usize = 256;
+
+/// Takes classified batches in input order, times their packets, and keeps the totals of a run.
+///
+/// The [crate's front page](crate) has an example. The results do not depend on how the packets
+/// are cut into batches.
+#[derive(Debug)]
+pub struct Simulator {
+    tally: MatchTally,
+    timer: Timer,
+    scratch: TimerScratch,
+    first_packets: Vec<Example>,
+    deepest_packet: Option<Example>,
+}
+
+impl Simulator {
+    /// A run that has seen no packets, on an idle device that holds the entries of `classifier`.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or the device cannot be built for these rules.
+    pub fn new(
+        classifier: Classifier,
+        device: DeviceSettings,
+        arrivals: Arrivals,
+    ) -> Result<Self, Error> {
+        let timer = Timer::new(&classifier, Setup { device, arrivals })?;
+        Ok(Self {
+            tally: MatchTally::new(classifier, timer.setup()),
+            timer,
+            scratch: TimerScratch::default(),
+            first_packets: Vec::new(),
+            deepest_packet: None,
+        })
+    }
+
+    /// The rules of the last batch. A summary's rule numbers refer to these.
+    pub fn classifier(&self) -> &Classifier {
+        self.tally.classifier()
+    }
+
+    /// Numbers and times the packets of `batch`, and adds them to the totals.
+    ///
+    /// To change the rules, commit a batch that was classified with the new ones. They get a device
+    /// of their own size, which starts idle. Time and the totals run on, and a rule that did not
+    /// change keeps its counts.
+    ///
+    /// # Errors
+    ///
+    /// If the batch has new rules for which the device cannot be built. Nothing has then changed.
+    ///
+    /// # Panics
+    ///
+    /// If the batch has not been [classified](Batch::classify).
+    pub fn commit(&mut self, batch: &mut Batch) -> Result<(), Error> {
+        assert!(batch.is_classified(), "a batch must be classified before it is committed");
+        if !batch.classifier().is_clone_of(self.classifier()) {
+            self.timer.change_rules(batch.classifier())?;
+            self.tally.change_rules(batch.classifier().clone());
+        }
+        if batch.results().listing() != Listing::None {
+            // Its records must show only the matches that this device emits.
+            batch.relist(self.timer.setup().listing_for_records());
+        }
+
+        let first_number = self.tally.packets() + 1;
+        self.timer.time(batch, &mut self.scratch);
+        batch.set_timing(first_number, self.timer.device(), &mut self.scratch.latencies);
+        let deepest = self.tally.count(batch);
+
+        let wanted = FIRST_PACKETS - self.first_packets.len();
+        for index in 0..batch.len().min(wanted) {
+            self.first_packets.push(self.example(batch, index, first_number));
+        }
+        if let Some(index) = deepest {
+            self.deepest_packet = Some(self.example(batch, index, first_number));
+        }
+        Ok(())
+    }
+
+    /// The totals so far. It takes time in proportion to the entries.
+    ///
+    /// A simulator knows nothing of the host, so of [`Summary::run`] it sets only `isa`.
+    pub fn summary(&self) -> Summary {
+        let (verdicts, rule_hits) = self.tally.verdicts_and_rule_hits();
+        let outcome = outcome_with(verdicts, &self.tally, &self.timer);
+        Summary {
+            first_packets: self.first_packets.clone(),
+            deepest_packet: self.deepest_packet.clone(),
+            timeline: self.timer.timeline(),
+            warnings: self.timer.warnings(),
+            ..Summary::new(outcome, rule_hits, RunReport::new(self.classifier().tcam().isa()))
+        }
+    }
+
+    fn example(&self, batch: &Batch, index: usize, first_number: u64) -> Example {
+        let device = self.timer.device();
+        let limit = device.timing().match_limit();
+        let header = batch.packets()[index].header();
+        let fired = batch.hits().get(index).unwrap_or_default();
+        let matches = top_rules(self.classifier().tcam(), fired, limit);
+        Example {
+            pcap_cnt: first_number + index as u64,
+            header: header.ok().copied(),
+            skipped: header.err(),
+            hits: fired.len() as u64,
+            match_count: matches.len() as u64,
+            addresses: fired.iter().copied().take(limit.min(EXAMPLE_LENGTH)).collect(),
+            matches: matches.into_iter().take(EXAMPLE_LENGTH).collect(),
+            latency_ns: batch.latency_of(index).map(|cycles| device.nanoseconds(cycles)),
+        }
+    }
+}
+
+/// The outcome of each of `timers`, all of which have timed the packets that `tally` has counted.
+///
+/// A sweep runs the two halves of [`Simulator::commit`] apart, to count once and time many times.
+pub fn outcomes<'a>(
+    tally: &MatchTally,
+    timers: impl IntoIterator<Item = &'a Timer>,
+) -> Vec<Outcome> {
+    let (verdicts, _) = tally.verdicts_and_rule_hits();
+    timers.into_iter().map(|timer| outcome_with(verdicts.clone(), tally, timer)).collect()
+}
+
+fn outcome_with(verdicts: BTreeMap<String, u64>, tally: &MatchTally, timer: &Timer) -> Outcome {
+    let counts = tally.packet_counts();
+    let classified = counts.matched + counts.unmatched;
+    let latency_ns = timer.latency_ns();
+    let served = latency_ns.count();
+    // A packet with no time is in no period, but it was in the device on its own.
+    let deepest_queue = timer.timeline().periods.iter().map(|period| period.queue).max();
+    Outcome {
+        rules: RulesReport::of(tally.classifier()),
+        packets: PacketCounts {
+            dropped: classified - served,
+            steps_back: timer.steps_back(),
+            ..counts
+        },
+        verdicts,
+        matches_per_packet: tally.matches_per_packet(),
+        hits_per_packet: tally.hits_per_packet(),
+        latency_ns,
+        energy_per_packet_pj: timer.energy_pj().map(|total| total / served.max(1) as f64),
+        max_queue_depth: deepest_queue.unwrap_or(classified.min(1)),
+        arrivals: timer.arrivals(),
+        device: timer.device().report(),
+    }
+}

@@ -1,0 +1,150 @@
+//! Takes packets through the modelled device in order, and totals what they cost it.
+
+mod jumps;
+mod running;
+
+use std::sync::Arc;
+
+use matchline_encoder::{Cycles, Figure};
+
+use self::jumps::JumpLog;
+use self::running::{RunningDevice, Traffic};
+use crate::arrivals::{ArrivalClock, Arrivals, CycleCounter, Gap};
+use crate::batch::{Batch, NOT_SERVED};
+use crate::classifier::Classifier;
+use crate::device::Device;
+use crate::error::Error;
+use crate::setup::Setup;
+use crate::summary::{Distribution, Timeline, TimelineRecorder};
+
+/// The half of a [`Simulator`](crate::Simulator) that times packets. Of their matches it needs only
+/// how many lines fired.
+#[derive(Debug)]
+pub struct Timer {
+    setup: Setup,
+    packets: u64,
+    clock: ArrivalClock,
+    running: RunningDevice,
+    /// The totals of the devices of earlier rules.
+    earlier_latency_ns: Distribution,
+    earlier_energy_pj: f64,
+    /// It counts in cycles of the run's first device, whatever devices come later.
+    timeline: TimelineRecorder,
+    /// The first device's counter, from the moment that a later device has another period.
+    timeline_counter: Option<CycleCounter>,
+    jumps: JumpLog,
+}
+
+/// The memory in which a [`Timer`] works on one batch. It suits any timer.
+#[derive(Debug, Default)]
+pub struct TimerScratch {
+    hits: Vec<usize>,
+    gaps: Vec<Gap>,
+    timeline_gaps: Vec<Gap>,
+    /// Afterwards, each packet's latency or [`NOT_SERVED`].
+    pub(crate) latencies: Vec<Cycles>,
+}
+
+impl Timer {
+    /// A timer whose device holds the entries of `classifier`, and is idle.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or the device cannot be built for these rules.
+    pub fn new(classifier: &Classifier, setup: Setup) -> Result<Self, Error> {
+        let (device, counter) = setup.build(classifier)?;
+        Ok(Self {
+            packets: 0,
+            clock: ArrivalClock::new(setup.arrivals, counter),
+            timeline: TimelineRecorder::new(device.period_ns().value()),
+            running: RunningDevice::new(device, classifier.tcam()),
+            earlier_latency_ns: Distribution::default(),
+            earlier_energy_pj: 0.0,
+            timeline_counter: None,
+            jumps: JumpLog::default(),
+            setup,
+        })
+    }
+
+    /// The device that holds the current rules.
+    pub fn device(&self) -> &Arc<Device> {
+        self.running.device()
+    }
+
+    /// Times the packets of a classified batch, which come after all that were timed before.
+    pub fn time(&mut self, batch: &Batch, scratch: &mut TimerScratch) {
+        debug_assert!(batch.is_classified());
+        let TimerScratch { hits, gaps, timeline_gaps, latencies } = scratch;
+        let packets = batch.packets();
+        let first_number = self.packets + 1;
+        self.packets += packets.len() as u64;
+        if let Some(name) = batch.begins_input() {
+            self.clock.begin_input();
+            self.jumps.begin_input(name.clone(), first_number);
+        }
+
+        if let Some(counter) = &mut self.timeline_counter {
+            let mut timeline_clock = self.clock;
+            timeline_clock.counter = *counter;
+            timeline_clock.gaps(packets, timeline_gaps, |_, _| ());
+            *counter = timeline_clock.counter;
+        }
+        let on_jump = |index, jump| self.jumps.add(first_number + index as u64, jump);
+        self.clock.gaps(packets, gaps, on_jump);
+        let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
+
+        hits.clear();
+        hits.extend(batch.hits().counts());
+        latencies.resize(packets.len(), NOT_SERVED);
+        let traffic = Traffic { packets, hits, gaps, timeline_gaps };
+        self.running.serve(traffic, &mut self.timeline, latencies);
+    }
+
+    /// Goes on with a device for other rules, which starts idle. Time and the totals run on.
+    ///
+    /// If that device cannot be built, nothing changes.
+    pub(crate) fn change_rules(&mut self, classifier: &Classifier) -> Result<(), Error> {
+        let (device, counter) = self.setup.build(classifier)?;
+        self.earlier_latency_ns = self.latency_ns();
+        self.earlier_energy_pj = self.energy_pj().value();
+        self.running = RunningDevice::new(device, classifier.tcam());
+        if !counter.has_period_of(&self.clock.counter) {
+            self.timeline_counter.get_or_insert(self.clock.counter);
+            self.clock.counter = counter;
+        }
+        Ok(())
+    }
+
+    /// What was amiss with the timestamps.
+    pub fn warnings(&self) -> Vec<String> {
+        self.jumps.warnings()
+    }
+
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    pub(crate) fn arrivals(&self) -> Arrivals {
+        self.setup.arrivals
+    }
+
+    pub(crate) fn steps_back(&self) -> u64 {
+        self.clock.steps_back()
+    }
+
+    /// The latency of each packet that was served.
+    pub(crate) fn latency_ns(&self) -> Distribution {
+        let mut latency_ns = self.earlier_latency_ns.clone();
+        latency_ns.merge(&self.running.latency_ns());
+        latency_ns
+    }
+
+    /// The energy of all the packets that were served.
+    pub(crate) fn energy_pj(&self) -> Figure<f64> {
+        self.running.energy_pj().map(|energy_pj| self.earlier_energy_pj + energy_pj)
+    }
+
+    pub(crate) fn timeline(&self) -> Timeline {
+        self.timeline.timeline()
+    }
+}

@@ -1,0 +1,68 @@
+//! What the sources of a run share with those who watch it.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use matchline_sim::Arrivals;
+use matchline_sim::summary::LiveReport;
+use tokio_util::sync::CancellationToken;
+
+use crate::threads::lock;
+
+/// What the sources of a run share with those who watch it.
+#[derive(Debug)]
+pub(crate) struct Context {
+    pub(crate) cancel: CancellationToken,
+    /// When packets reach the device, which is also when a paced input gives them.
+    pub(super) arrivals: Arrivals,
+    /// Before decompression.
+    bytes_read: AtomicU64,
+    warnings: Mutex<Vec<String>>,
+    live: Mutex<Option<LiveReport>>,
+}
+
+impl Context {
+    pub(crate) fn new(cancel: CancellationToken, arrivals: Arrivals) -> Self {
+        Self {
+            cancel,
+            arrivals,
+            bytes_read: AtomicU64::new(0),
+            warnings: Mutex::default(),
+            live: Mutex::default(),
+        }
+    }
+
+    /// Waits on this thread for `future`, or gives `None` once the run is cancelled.
+    pub(super) fn wait<F: Future>(&self, future: F) -> Option<F::Output> {
+        futures_executor::block_on(self.cancel.run_until_cancelled(future))
+    }
+
+    pub(super) fn add_bytes_read(&self, count: u64) {
+        self.bytes_read.fetch_add(count, Ordering::Relaxed);
+    }
+
+    pub(crate) fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// Adds a warning, unless it has been given: a repeated file gives the same on every pass.
+    pub(super) fn warn(&self, warning: String) {
+        let mut warnings = lock(&self.warnings);
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        lock(&self.warnings).clone()
+    }
+
+    #[cfg(feature = "live")]
+    pub(super) fn report_live(&self, report: LiveReport) {
+        *lock(&self.live) = Some(report);
+    }
+
+    pub(crate) fn live_report(&self) -> Option<LiveReport> {
+        lock(&self.live).clone()
+    }
+}
