@@ -14,6 +14,7 @@ use crate::args::traffic::{InputArgs, RateArgs, RunArgs};
 use crate::output::files::Files;
 use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
+use crate::terminal::words::RESULTS_SO_FAR;
 use crate::watch;
 
 const EXAMPLES: &str = "\
@@ -68,6 +69,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         Err(error) => {
             if monitor.packets() > 0 {
                 // The error that stopped the run matters more than a failure to show its results.
+                if !args.json {
+                    let _ = channel.print(RESULTS_SO_FAR);
+                }
                 let _ = args.show(&comparer.comparison(monitor.summary()), channel);
             }
             return Err(error);

@@ -22,6 +22,7 @@ use crate::output::files::Files;
 use crate::output::stream::Output;
 use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
+use crate::terminal::words::RESULTS_SO_FAR;
 use crate::watch::replay::{Progress, run_beside};
 
 const EXAMPLES: &str = "\
@@ -104,6 +105,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
                 // The error that stopped the run matters more than a failure to give its results.
                 let summary = monitor.summary();
                 let _ = args.write_page(claimed.page, &summary, &monitor);
+                if !args.output.json {
+                    let _ = channel.print(RESULTS_SO_FAR);
+                }
                 let _ = args.show(&summary, channel);
                 files.keep_results_so_far();
             }

@@ -20,6 +20,7 @@ use crate::output::stream::Output;
 use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
 use crate::terminal::numbers::count;
+use crate::terminal::words::RESULTS_SO_FAR;
 use crate::watch;
 
 /// More combinations than this that cannot be built are only counted.
@@ -100,6 +101,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
                 // The error that stopped the sweep matters more than a failure to give its rows.
                 let report = sweep.report();
                 let _ = args.write_page(page, &report);
+                if !args.output.json && !args.output.csv {
+                    let _ = channel.print(RESULTS_SO_FAR);
+                }
                 let _ = args.output.show(&report, channel);
                 files.keep_results_so_far();
             }

@@ -10,6 +10,10 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::numbers::count;
 
+/// Goes above a screen whose run has failed, so that it does not pass for the whole answer.
+pub(crate) const RESULTS_SO_FAR: &str =
+    "The run failed part-way. What follows is only for the packets before that.\n\n";
+
 const ELLIPSIS: &str = "...";
 
 /// A user's text, escaped and cut to `width` columns.

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::run::Scratch;
+use crate::run::{Scratch, damaged_capture};
 
 const LONGEST_ADDRESS: &str = "2001:1db8:1111:2222:3333:4444:5555:6666";
 
@@ -84,11 +84,22 @@ fn the_first_line_is_the_answer() {
         ("inspect --capacity 4x26", "The rules do not fit in 4x26, with 1 entry too many."),
         ("sweep in.pcap --pps 250M --vary queue=2,64", "The device kept up in 1 of 2 rows"),
         ("sweep in.pcap --pps 250M --vary queue=1,2", "The device kept up in no row"),
-        ("sweep in.trace --vary queue=1,2", "Each of 1 packet found the device idle"),
+        ("sweep in.trace --vary queue=1,2", "The device was idle whenever a packet came"),
+        ("sweep in.pcap --vary queue=1,2 --find-max-rate", "The highest rate without drops is"),
         ("compare in.pcap --against r.toml", "The new rules change nothing for the 10 packets"),
         ("compare in.pcap --against ssh.toml", "The new rules change the verdict of 2 of 10"),
     ] {
         let screen = assert_fits(&scratch, &format!("{line} {pinned}"));
         assert!(screen.starts_with(answer), "{line}\n{screen}");
+    }
+}
+
+#[test]
+fn results_so_far_do_not_pass_for_the_whole_answer() {
+    let scratch = Scratch::with_inputs();
+    scratch.file("late.pcap", damaged_capture(100));
+    for line in ["replay", "sweep --vary queue=1", "compare --against r.toml"] {
+        let screen = scratch.run(&format!("{line} -r r.toml late.pcap")).exits(1).stdout;
+        assert!(screen.starts_with("The run failed part-way."), "{screen}");
     }
 }

@@ -93,30 +93,18 @@ impl Screen<'_> {
         let packets = counted(read, "packet", "packets");
         let kept_up: Vec<&Row> =
             rows.iter().filter(|row| row.outcome.packets.dropped == 0).collect();
-        // So it is for a trace, whose packets have no times. Keeping up with that means nothing.
-        let was_idle = |row: &Row| {
-            let outcome = &row.outcome;
-            outcome.arrivals == Arrivals::default() && outcome.max_queue_depth <= 1
-        };
+        let fastest = self.fastest();
 
-        let mut answer = vec![match (kept_up.len(), rows.len()) {
-            (some, all) if some == all && rows.iter().all(was_idle) => format!(
-                "Each of {packets} found the device idle, so it dropped none. \
+        let mut answer = Vec::new();
+        if !rows.iter().all(had_no_load) {
+            answer.push(keeping_up(kept_up.len(), rows.len(), &packets));
+        } else if fastest.is_none() {
+            answer.push(format!(
+                "The device was idle whenever a packet came, so it dropped none of {packets}. \
                  Give --pps or --line-rate to see whether it keeps up under load."
-            ),
-            (1, 1) => format!("The device kept up: it dropped none of {packets}."),
-            (0, 1) => format!("The device did not keep up: it dropped some of {packets}."),
-            (0, _) => format!("The device kept up in no row: each dropped some of {packets}."),
-            (some, all) if some == all => {
-                format!("The device kept up in every row: it dropped none of {packets}.")
-            }
-            (some, all) => format!(
-                "The device kept up in {} of {} rows: there it dropped none of {packets}.",
-                count(some),
-                count(all)
-            ),
-        }];
-        answer.extend(self.fastest().or_else(|| quickest(&kept_up)));
+            ));
+        }
+        answer.extend(fastest.or_else(|| quickest(&kept_up)));
         answer
     }
 
@@ -191,6 +179,31 @@ impl Screen<'_> {
         sources.sort_unstable();
         sources.dedup();
         sources.join(" or ")
+    }
+}
+
+/// Whether no rate was given and no packet ever met another, as with a trace, which has no times.
+/// Keeping up then means nothing.
+fn had_no_load(row: &Row) -> bool {
+    let outcome = &row.outcome;
+    outcome.arrivals == Arrivals::default()
+        && outcome.max_queue_depth <= 1
+        && outcome.packets.dropped == 0
+}
+
+fn keeping_up(kept_up: usize, rows: usize, packets: &str) -> String {
+    match (kept_up, rows) {
+        (1, 1) => format!("The device kept up: it dropped none of {packets}."),
+        (0, 1) => format!("The device did not keep up: it dropped some of {packets}."),
+        (0, _) => format!("The device kept up in no row: each dropped some of {packets}."),
+        _ if kept_up == rows => {
+            format!("The device kept up in every row: it dropped none of {packets}.")
+        }
+        _ => format!(
+            "The device kept up in {} of {} rows: there it dropped none of {packets}.",
+            count(kept_up),
+            count(rows)
+        ),
     }
 }
 
