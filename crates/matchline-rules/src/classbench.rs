@@ -7,20 +7,29 @@ use std::net::Ipv6Addr;
 
 use crate::checklist::{self, Complete};
 use crate::collector::{Collector, Outcome};
+use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Parsed};
+use crate::field::{Family, Field};
+use crate::format::Format;
+use crate::rule::Rule;
 use crate::source::Source;
-use crate::{Diagnostic, Family, Field, Format, Rule, Term, ValueSet};
+use crate::term::Term;
+use crate::value_set::ValueSet;
+
+/// What may begin a rule. In the files of DPDK's l3fwd-acl, an `R` begins a rule that routes.
+const MARKS: [char; 3] = ['@', 'R', 'r'];
 
 /// Whether `line` begins as a ClassBench rule does.
 pub(crate) fn claims(line: &str) -> bool {
-    let is_like_prefix = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_hexdigit() || c == ':')
-            && word.contains(['.', ':'])
-            && word.contains('/')
-    };
-    let mut words = line.trim_start_matches('@').split_ascii_whitespace();
+    let mut words = line.trim_start_matches(MARKS).split_ascii_whitespace();
     words.next().is_some_and(is_like_prefix)
         && (line.starts_with('@') || words.next().is_some_and(is_like_prefix))
+}
+
+fn is_like_prefix(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_hexdigit() || c == ':')
+        && word.contains(['.', ':'])
+        && word.contains('/')
 }
 
 pub(crate) fn parse(source: &Source, collector: &mut Collector) -> Result<Complete, Diagnostic> {
@@ -42,7 +51,9 @@ struct Columns<'a> {
 impl<'a> Columns<'a> {
     #[inline]
     fn rule(&mut self) -> Parsed<'a, Rule> {
-        self.eat(b'@');
+        if self.line.starts_with(MARKS) {
+            self.at += 1;
+        }
         let (family, src) = self.column("a source prefix such as `10.0.0.0/8`", Self::prefix)?;
         let dst = self.column(
             match family {
@@ -96,7 +107,9 @@ impl<'a> Columns<'a> {
     fn ipv4(&mut self) -> Option<u32> {
         let mut address = self.digits(10, 255)?;
         for _ in 0..3 {
-            self.eat(b'.').then_some(())?;
+            if !self.eat(b'.') {
+                return None;
+            }
             address = address << 8 | self.digits(10, 255)?;
         }
         Some(address)
@@ -122,7 +135,9 @@ impl<'a> Columns<'a> {
     #[inline]
     fn protocol(&mut self) -> Option<ValueSet> {
         let value = self.number(255)?;
-        self.eat(b'/').then_some(())?;
+        if !self.eat(b'/') {
+            return None;
+        }
         Some(ValueSet::masked(value.into(), self.number(255)?.into(), 8))
     }
 
@@ -130,17 +145,22 @@ impl<'a> Columns<'a> {
     /// here, from joining files that lack a final newline, would be lost without a word.
     #[inline]
     fn ignored_columns(&self) -> Parsed<'a, ()> {
-        for (offset, &byte) in self.line.as_bytes()[self.at..].iter().enumerate() {
-            match byte {
-                b'#' => break,
-                b'@' => {
-                    let rule = self.word_at(self.at + offset);
-                    return Err(Fault::new(rule, "a second rule begins on this line"));
-                }
-                _ => {}
-            }
+        let rest = &self.line[self.at..];
+        // A rule has one of these, and flags and priorities have none.
+        if !rest.bytes().any(|byte| matches!(byte, b'@' | b'.' | b':')) {
+            return Ok(());
         }
-        Ok(())
+        let before_comment = rest.split_once('#').map_or(rest, |(columns, _)| columns);
+        let mut words = before_comment.split_ascii_whitespace();
+        match words
+            .find(|word| word.contains('@') || is_like_prefix(word.trim_start_matches(MARKS)))
+        {
+            Some(word) => {
+                let fault = Fault::new(word, "a second rule begins on this line");
+                Err(fault.help("give each rule a line of its own"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// A decimal number, or a hexadecimal one after `0x`.
@@ -155,7 +175,8 @@ impl<'a> Columns<'a> {
 
     #[inline]
     fn digits(&mut self, radix: u32, max: u32) -> Option<u32> {
-        let (start, mut value) = (self.at, 0);
+        let start = self.at;
+        let mut value = 0;
         while let Some(digit) = self.peek().and_then(|byte| char::from(byte).to_digit(radix)) {
             value = value * radix + digit;
             if value > max {

@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, LoadError, Location};
 use crate::fault::{Complaint, Fault, Parsed};
 use crate::format::Format;
 use crate::limits;
-use crate::rule::Rule;
+use crate::rule::{Rule, RuleId};
 use crate::rule_set::RuleSet;
 use crate::source::Source;
 use crate::term::Term;
@@ -164,6 +164,24 @@ impl Collector {
     pub(crate) fn permit_implicitly(&mut self, term: Term) {
         let earlier = self.set.implicit_permits.terms().iter().cloned();
         self.set.implicit_permits = Condition::any_of(earlier.chain([term]));
+    }
+
+    pub(crate) fn rule_count(&self) -> usize {
+        self.set.len()
+    }
+
+    pub(crate) fn bad_rule_count(&self) -> usize {
+        self.set.skipped
+    }
+
+    /// The number of the rule that was pushed last.
+    pub(crate) fn last_rule(&self) -> RuleId {
+        RuleId::from_index(self.set.len() - 1)
+    }
+
+    /// A rule that a later statement changes.
+    pub(crate) fn rule_mut(&mut self, id: RuleId) -> &mut Rule {
+        &mut self.set.rules[id.index()]
     }
 
     pub(crate) fn has_read(&self, format: Format) -> bool {

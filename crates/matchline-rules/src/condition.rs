@@ -4,7 +4,9 @@ mod text;
 
 use smallvec::SmallVec;
 
-use crate::{Family, Header, Term};
+use crate::field::Family;
+use crate::header::Header;
+use crate::term::Term;
 
 /// What a packet must meet to match a rule: any one of some [`Term`]s.
 ///

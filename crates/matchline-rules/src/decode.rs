@@ -7,9 +7,10 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
+use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::source::{self, Source};
 use crate::terminal;
-use crate::{Diagnostic, limits};
 
 /// How much of a file decides what kind of file it is.
 const HEAD: usize = 4096;
@@ -65,7 +66,14 @@ pub(crate) fn file(path: &Path) -> Result<Source, Diagnostic> {
     let name = path.display().to_string();
     let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    stream(&name, file, usize::try_from(size).unwrap_or(usize::MAX))
+    let mut source = stream(&name, file, usize::try_from(size).unwrap_or(usize::MAX))?;
+    source.path = Some(path.into());
+    Ok(source)
+}
+
+/// Decodes the first few lines of a file, of which the last may be cut short.
+pub(crate) fn head(path: &Path) -> Option<Source> {
+    stream("", File::open(path).ok()?.take(HEAD as u64), HEAD).ok()
 }
 
 /// Decodes bytes that are in memory.

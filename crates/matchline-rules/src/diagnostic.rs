@@ -99,6 +99,14 @@ impl Diagnostic {
         self
     }
 
+    /// Adds the note that `note` may give, unless there is one already.
+    pub(crate) fn or_note(mut self, note: impl FnOnce() -> Option<String>) -> Self {
+        if self.0.complaint.note.is_none() {
+            self.0.complaint.note = note();
+        }
+        self
+    }
+
     pub(crate) fn into_warning(mut self) -> Self {
         self.0.is_warning = true;
         self

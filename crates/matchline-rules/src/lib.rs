@@ -47,6 +47,7 @@ mod rule_set;
 mod select;
 mod snort;
 mod source;
+mod stray;
 mod term;
 mod terminal;
 mod value_set;

@@ -1,6 +1,6 @@
 //! The sizes beyond which input is refused, before the memory for it is taken.
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Parsed};
 
 /// Rules in one set.
@@ -12,10 +12,14 @@ pub(crate) const LINE: usize = 1 << 20;
 /// Bytes in one file, after decompression and decoding: room for [`RULES`] long ClassBench lines.
 pub(crate) const FILE: usize = 256 << 20;
 
-/// Bytes in one file of variables, and in all the definitions among rules.
+/// Bytes in one file of variables, and in all definitions.
 pub(crate) const VARIABLES: usize = 8 << 20;
 
-/// Lists, variables and groups within one another.
+/// Files that other files include, and their bytes, in one load.
+pub(crate) const INCLUDES: usize = 4096;
+pub(crate) const INCLUDED_BYTES: usize = 1 << 30;
+
+/// Lists, variables and groups within one another, and files that include one another.
 pub(crate) const DEPTH: usize = 32;
 
 /// What is left of the work that lists, variables and groups may cause in one load.
@@ -46,4 +50,8 @@ pub(crate) fn too_deep(at: &str) -> Fault<'_> {
 
 pub(crate) fn too_many_rules(file: &str) -> Diagnostic {
     Diagnostic::new(format!("{file} takes the rules past the limit of 2 million rules"))
+}
+
+pub(crate) fn too_many_variables(file: &str) -> Diagnostic {
+    Diagnostic::new(format!("{file} takes the variables past the limit of 8 MiB"))
 }

@@ -4,45 +4,76 @@
 //! A list is the union of its plain items (everything, if it has none) minus its `!` items.
 
 mod atom;
+mod definitions;
+mod negation;
 mod values;
+mod words;
 
 use std::rc::Rc;
 
+pub(crate) use definitions::{Definition, Meaning, Namespace, Origin};
+use definitions::{DefinitionId, Definitions};
 use foldhash::{HashMap, HashSet};
+pub(crate) use negation::Negation;
+use negation::Signed;
 pub(crate) use values::Values;
+pub(crate) use words::Reference;
+use words::{ends_atom, take, take_atom, taken};
 
-use crate::Field;
 use crate::fault::{CANDIDATES, Complaint, Fault, Parsed, Quoted, nearest};
+use crate::field::Field;
 use crate::limits::{self, Budget};
 
-/// A variable's text, which is parsed only when a rule uses it, and where it is from.
+/// The language whose lists are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// `80: 90` is a range.
+    Native,
+    /// Outside brackets `80: 90` is two items, since a `snort.lua` separates items by spaces.
+    Snort,
+}
+
+/// How a text is read: as values of which field, and with which meaning of `!`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Reading {
+    field: Field,
+    negation: Negation,
+}
+
+/// What a whole list stands for.
 #[derive(Clone, Debug)]
-struct Definition {
-    value: Rc<str>,
-    origin: Origin,
+pub(crate) struct Evaluated {
+    pub(crate) values: Values,
+    /// Whether another [`Negation`] could give other values.
+    pub(crate) nests_negation: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Origin {
-    Stock,
-    Given,
-    Line(crate::Location),
+/// A list or an item that may be part of a larger list.
+#[derive(Clone, Debug)]
+struct Part {
+    signed: Signed,
+    /// How deep its lists and variables go.
+    height: usize,
+    has_negation: bool,
+    nests_negation: bool,
 }
-
-/// A list's values, and how deep its lists and variables go.
-type Nested = (Values, usize);
 
 /// Evaluates lists. Each variable, and each list that rules repeat, is evaluated once.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Lists {
-    definitions: HashMap<Rc<str>, Definition>,
-    /// What to say about a variable that is not defined.
+    spelling: Spelling,
+    definitions: Definitions,
+    /// What to do about a variable that is not defined.
     undefined_help: &'static str,
-    variables: HashMap<(Field, Rc<str>), Result<Nested, Complaint>>,
-    repeated: HashMap<Field, HashMap<Box<str>, Values>>,
+    /// What may be the reason that a variable is not defined.
+    pub(crate) undefined_note: Option<String>,
+    variables: HashMap<(Reading, DefinitionId), Result<Part, Complaint>>,
+    repeated: HashMap<Reading, HashMap<Box<str>, Evaluated>>,
     /// The variables being evaluated, outermost first.
-    open: Vec<Rc<str>>,
+    open: Vec<DefinitionId>,
     used_stock: HashSet<Rc<str>>,
+    /// How many faults have been traced to their line in a configuration.
+    faults_traced: usize,
     budget: Budget,
 }
 
@@ -50,60 +81,110 @@ impl Lists {
     /// How many lists are remembered, so that a file of distinct ones is not held twice.
     const REMEMBERED: usize = 1 << 14;
 
-    pub(crate) fn new(undefined_help: &'static str) -> Self {
-        Self { undefined_help, ..Self::default() }
+    /// How many faults are traced. Each takes a pass over a file, and only the first are shown.
+    const TRACED: usize = 100;
+
+    pub(crate) fn new(spelling: Spelling, undefined_help: &'static str) -> Self {
+        Self {
+            spelling,
+            definitions: Definitions::default(),
+            undefined_help,
+            undefined_note: None,
+            variables: HashMap::default(),
+            repeated: HashMap::default(),
+            open: Vec::new(),
+            used_stock: HashSet::default(),
+            faults_traced: 0,
+            budget: Budget::default(),
+        }
     }
 
-    pub(crate) fn define(&mut self, name: &str, value: &str, origin: Origin) {
-        self.definitions.insert(name.into(), Definition { value: value.into(), origin });
-        (self.variables, self.repeated) = Default::default();
+    /// Lets the definitions that follow override all earlier ones, wherever those are used.
+    pub(crate) fn begin_layer(&mut self) {
+        self.definitions.begin_layer();
+    }
+
+    pub(crate) fn define(&mut self, definition: Definition) {
+        self.definitions.add(definition);
+        self.forget_values();
     }
 
     pub(crate) fn undefine_all(&mut self) {
-        (self.definitions, self.variables, self.repeated) = Default::default();
+        self.definitions = Definitions::default();
+        self.forget_values();
+    }
+
+    fn forget_values(&mut self) {
+        self.variables = HashMap::default();
+        self.repeated = HashMap::default();
     }
 
     pub(crate) fn has_definitions(&self) -> bool {
-        !self.definitions.is_empty()
+        self.definitions.names().next().is_some()
     }
 
-    /// Whether a rule has used the stock value of `name`.
-    pub(crate) fn used_stock(&self, name: &str) -> bool {
-        self.used_stock.contains(name)
+    /// The definition that a rule means by `name`.
+    pub(crate) fn definition(&self, name: &str, namespace: Namespace) -> Option<&Definition> {
+        self.definitions.find(name, namespace, None).map(|id| self.definitions.get(id))
+    }
+
+    /// The names whose stock values rules have used.
+    pub(crate) fn used_stock(&self) -> &HashSet<Rc<str>> {
+        &self.used_stock
     }
 
     /// The values of `field` that `text` stands for. The outermost brackets may be left out.
-    pub(crate) fn evaluate<'a>(&mut self, field: Field, text: &'a str) -> Parsed<'a, Values> {
+    pub(crate) fn evaluate<'a>(
+        &mut self,
+        field: Field,
+        negation: Negation,
+        text: &'a str,
+    ) -> Parsed<'a, Evaluated> {
+        // A list means the same at both ends.
         let field = match field {
             Field::Dst => Field::Src,
             Field::DstPort => Field::SrcPort,
             other => other,
         };
         if !text.is_empty() && !text.contains(|c| ends_atom(c) || c == '$' || c == '!') {
-            return atom::parse(field, text);
+            return Ok(Evaluated { values: atom::parse(field, text)?, nests_negation: false });
         }
-        if let Some(values) = self.repeated.get(&field).and_then(|known| known.get(text)) {
-            return Ok(values.clone());
+        let reading = Reading { field, negation };
+        if let Some(known) = self.repeated.get(&reading).and_then(|known| known.get(text)) {
+            return Ok(known.clone());
         }
-        let (values, _) = self.list(field, &mut { text }, None, 0)?;
-        let known = self.repeated.entry(field).or_default();
+        let list = self.whole_list(reading, text, 0)?;
+        let values = list.signed.into_values(field);
+        let evaluated = Evaluated { values, nests_negation: list.nests_negation };
+        let known = self.repeated.entry(reading).or_default();
         if known.len() == Self::REMEMBERED {
             known.clear();
         }
-        known.insert(text.into(), values.clone());
-        Ok(values)
+        known.insert(text.into(), evaluated.clone());
+        Ok(evaluated)
+    }
+
+    fn whole_list<'a>(
+        &mut self,
+        reading: Reading,
+        mut text: &'a str,
+        depth: usize,
+    ) -> Parsed<'a, Part> {
+        self.list(reading, &mut text, None, depth)
     }
 
     /// Reads items up to the `]` that matches `bracket`, or without one to the end.
     fn list<'a>(
         &mut self,
-        field: Field,
+        reading: Reading,
         rest: &mut &'a str,
         bracket: Option<&'a str>,
         depth: usize,
-    ) -> Parsed<'a, Nested> {
+    ) -> Parsed<'a, Part> {
+        let Reading { field, negation } = reading;
         let start = *rest;
-        let (mut plain, mut negated, mut height) = (Vec::new(), Vec::new(), 0);
+        // Each item, with the number of exclamation marks before it.
+        let mut items: Vec<(usize, Part)> = Vec::new();
         loop {
             *rest = rest.trim_start_matches(|c: char| c == ',' || c.is_ascii_whitespace());
             match (rest.chars().next(), bracket) {
@@ -112,160 +193,157 @@ impl Lists {
                 (Some(']'), None) => return Err(Fault::new(&rest[..1], "this `]` has no `[`")),
                 _ => {}
             }
-            let signs = take(rest, |c| c != '!' && !c.is_ascii_whitespace());
-            let item = *rest;
-            let (values, own_height) = self.item(field, rest, bracket.is_some(), depth)?;
-            self.budget.spend(1, &item[..item.len() - rest.len()])?;
-            height = height.max(own_height);
-            if signs.matches('!').count() % 2 == 0 { &mut plain } else { &mut negated }
-                .push(values);
+            let signs = take(rest, |c| c != '!' && !c.is_ascii_whitespace()).matches('!').count();
+            let before = *rest;
+            items.push((signs, self.item(reading, rest, bracket.is_some(), depth)?));
+            self.budget.spend(1, taken(before, rest))?;
         }
-        let whole = &start[..start.len() - rest.len()];
-        match (plain.len(), negated.len()) {
-            (0, 0) => return Err(Fault::expected(atom::description(field), whole)),
-            (1, 0) => return Ok((plain.remove(0), height)),
-            (0, _) => plain.push(Values::everything(field)),
+        let whole = taken(start, rest);
+        match items[..] {
+            [] => return Err(Fault::expected(atom::description(field), whole)),
+            [(0, _)] => return Ok(items.remove(0).1),
             _ => {}
         }
-        self.budget.spend(plain.iter().chain(&negated).map(Values::extra_ranges).sum(), whole)?;
-        Ok((Values::union(&plain).without(&Values::union(&negated)), height))
+        self.budget.spend(items.iter().map(|(_, item)| item.signed.extra_ranges()).sum(), whole)?;
+        let height = items.iter().map(|(_, item)| item.height).max().unwrap_or(0);
+        let nests_negation = items.iter().any(|(signs, item)| *signs > 1 || item.has_negation);
+        let has_negation = nests_negation || items.iter().any(|(signs, _)| *signs > 0);
+        let with_signs = items.into_iter().map(|(signs, item)| {
+            if negation.negates(field, signs) {
+                negation.negate(field, item.signed)
+            } else {
+                item.signed
+            }
+        });
+        let signed = negation.join(field, with_signs.collect());
+        Ok(Part { signed, height, has_negation, nests_negation })
     }
 
     fn item<'a>(
         &mut self,
-        field: Field,
+        reading: Reading,
         rest: &mut &'a str,
         in_brackets: bool,
         depth: usize,
-    ) -> Parsed<'a, Nested> {
-        if !rest.starts_with(['[', '$']) {
-            return Ok((atom::parse(field, take_atom(rest, field, in_brackets))?, 0));
-        }
+    ) -> Parsed<'a, Part> {
         let start = *rest;
-        *rest = &rest[1..];
-        let (values, height) = if start.starts_with('[') {
-            if depth == limits::DEPTH {
+        let inner = if let Some(after) = start.strip_prefix('[') {
+            if depth >= limits::DEPTH {
                 return Err(limits::too_deep(&start[..1]));
             }
-            let list = self.list(field, rest, Some(&start[..1]), depth + 1)?;
+            *rest = after;
+            let list = self.list(reading, rest, Some(&start[..1]), depth + 1)?;
             *rest = &rest[1..];
             list
+        } else if start.starts_with('$') {
+            self.variable(reading, &Reference::take(rest)?, depth)?
         } else {
-            // Snort 2 also writes `$(NAME)`.
-            let name = match rest.strip_prefix('(').and_then(|inner| inner.split_once(')')) {
-                Some((name, after)) => {
-                    *rest = after;
-                    name
-                }
-                None => take(rest, ends_atom),
-            };
-            self.variable(field, name, &start[..start.len() - rest.len()], depth)?
+            let colon_joins = Namespace::of(reading.field) == Namespace::Ports
+                && (in_brackets || self.spelling == Spelling::Native);
+            let signed = atom::parse(reading.field, take_atom(rest, colon_joins))?.into();
+            return Ok(Part { signed, height: 0, has_negation: false, nests_negation: false });
         };
-        Ok((values, height + 1))
+        Ok(Part { height: inner.height + 1, ..inner })
     }
 
-    /// The values of the variable `name`, which is written as `at`.
     fn variable<'a>(
         &mut self,
-        field: Field,
-        name: &str,
-        at: &'a str,
+        reading: Reading,
+        reference: &Reference<'a>,
         depth: usize,
-    ) -> Parsed<'a, Nested> {
-        let Some((name, definition)) = self.definitions.get_key_value(name) else {
-            return Err(self.undefined(name, at));
-        };
-        let (name, definition) = (name.clone(), definition.clone());
-        if let Some(first) = self.open.iter().position(|open| *open == name) {
-            let circle: Vec<&str> = self.open[first..].iter().map(|open| &**open).collect();
-            let message = format!("{} is circular: it is defined in terms of itself", Quoted(at));
-            let help = format!("the circle is ${} -> ${name}", circle.join(" -> $"));
-            return Err(Fault::new(at, message).help(help).shared());
+    ) -> Parsed<'a, Part> {
+        let at = reference.written;
+        let user = self.open.last().copied();
+        let found = self.definitions.find(reference.name, Namespace::of(reading.field), user);
+        if let Some(first) = self.open.iter().position(|&open| Some(open) == found) {
+            return Err(self.circular(first, at));
         }
-        if depth == limits::DEPTH {
+        if depth >= limits::DEPTH {
             return Err(limits::too_deep(at).shared());
         }
-        let key = (field, name.clone());
-        let result = match self.variables.get(&key) {
+        let Some(id) = found else {
+            return match reference.default {
+                Some(default) => self.whole_list(reading, default, depth + 1),
+                None => Err(self.undefined(reference.name, at)),
+            };
+        };
+        let result = match self.variables.get(&(reading, id)) {
             Some(known) => known.clone(),
             None => {
-                let result = self.define_now(field, &name, &definition, depth);
+                let result = self.evaluate_definition(reading, id, depth);
                 // Deeper in, a failure may be the depth's fault and not the variable's.
                 if result.is_ok() || depth == 0 {
-                    self.variables.insert(key, result.clone());
+                    self.variables.insert((reading, id), result.clone());
                 }
                 result
             }
         };
         match result {
-            Ok((_, height)) if depth + height >= limits::DEPTH => {
-                Err(limits::too_deep(at).shared())
-            }
-            Ok(nested) => Ok(nested),
+            Ok(part) if depth + part.height >= limits::DEPTH => Err(limits::too_deep(at).shared()),
+            Ok(part) => Ok(part),
             Err(complaint) => Err(Fault { at, complaint: Box::new(complaint) }),
         }
     }
 
-    /// Evaluates a definition. A fault in its text is reported at the rule, so it says where.
-    fn define_now(
+    /// A fault in a definition's text is reported at the rule, so it gets a note that says where.
+    fn evaluate_definition(
         &mut self,
-        field: Field,
-        name: &Rc<str>,
-        definition: &Definition,
+        reading: Reading,
+        id: DefinitionId,
         depth: usize,
-    ) -> Result<Nested, Complaint> {
-        if definition.origin == Origin::Stock {
+    ) -> Result<Part, Complaint> {
+        let Definition { name, meaning, origin, .. } = self.definitions.get(id).clone();
+        if matches!(origin, Origin::Stock) {
             self.used_stock.insert(name.clone());
         }
-        self.open.push(name.clone());
-        let result = self.list(field, &mut &*definition.value, None, depth + 1);
+        self.open.push(id);
+        let result = match &meaning {
+            Meaning::List(text) | Meaning::ListAsOfNow(text) => {
+                self.whole_list(reading, text, depth + 1)
+            }
+            Meaning::Unknown(reason) => Err(Fault::new("", &**reason).help(self.undefined_help)),
+        };
         self.open.pop();
-        result.map_err(|fault| {
-            let mut complaint = *fault.shared().complaint;
-            let name = Quoted(&format!("${name}")).to_string();
-            complaint.note.get_or_insert_with(|| match &definition.origin {
-                Origin::Stock => format!("this is in the stock value of {name}"),
-                Origin::Given => format!("this is in the value given for {name}"),
-                Origin::Line(location) => format!("this is in the value of {name}, at {location}"),
-            });
-            complaint
+        result.map_err(|mut fault| {
+            if fault.complaint.note.is_none() {
+                fault.complaint.note = Some(self.whereabouts(&name, &origin, fault.at));
+            }
+            *fault.shared().complaint
         })
     }
 
+    /// Says where `text` is, which is part of the value of `name`.
+    fn whereabouts(&mut self, name: &str, origin: &Origin, text: &str) -> String {
+        let name = Quoted(&format!("${name}")).to_string();
+        let location = match origin {
+            Origin::Stock => return format!("this is in the stock value of {name}"),
+            Origin::Given => return format!("this is in the value given for {name}"),
+            Origin::Line(location) => location.clone(),
+            Origin::Near(source, line) if self.faults_traced < Self::TRACED => {
+                self.faults_traced += 1;
+                source.location(definitions::nearest_line_with(source, *line, text))
+            }
+            Origin::Near(source, line) => source.location(*line),
+        };
+        format!("this is in the value of {name}, at {location}")
+    }
+
+    /// The fault of using the open variable at the index `first` again.
+    fn circular<'a>(&self, first: usize, at: &'a str) -> Fault<'a> {
+        let circle = self.open[first..].iter().chain([&self.open[first]]);
+        let names: Vec<&str> = circle.map(|&id| &*self.definitions.get(id).name).collect();
+        let message = format!("{} is circular: it is defined in terms of itself", Quoted(at));
+        Fault::new(at, message).help(format!("the circle is ${}", names.join(" -> $"))).shared()
+    }
+
     fn undefined<'a>(&self, name: &str, at: &'a str) -> Fault<'a> {
-        let fault = Fault::new(at, format!("{} is not defined", Quoted(at))).shared();
-        match nearest(name, self.definitions.keys().take(CANDIDATES).map(|known| &**known)) {
+        let mut fault = Fault::new(at, format!("{} is not defined", Quoted(at))).shared();
+        fault.complaint.note = self.undefined_note.clone();
+        match nearest(name, self.definitions.names().take(CANDIDATES)) {
             Some(known) => {
                 fault.help(format!("did you mean `${known}`? If not, {}", self.undefined_help))
             }
             None => fault.help(self.undefined_help),
         }
-    }
-}
-
-fn ends_atom(c: char) -> bool {
-    matches!(c, ',' | '[' | ']') || c.is_ascii_whitespace()
-}
-
-/// Takes the text before the first character that `stops`.
-fn take<'a>(rest: &mut &'a str, stops: impl Fn(char) -> bool) -> &'a str {
-    let (taken, after) = rest.split_at(rest.find(stops).unwrap_or(rest.len()));
-    *rest = after;
-    taken
-}
-
-/// Takes a value or a range. Spaces separate items, but for those in `1 - 9` and `[80: 82]`.
-fn take_atom<'a>(rest: &mut &'a str, field: Field, in_brackets: bool) -> &'a str {
-    let start = *rest;
-    let joiners: &[char] = if in_brackets && field != Field::Src { &['-', ':'] } else { &['-'] };
-    loop {
-        let word = take(rest, ends_atom);
-        let next = rest.trim_ascii_start();
-        let goes_on = next.starts_with(joiners)
-            || word.ends_with(joiners) && next.starts_with(|c: char| c.is_ascii_hexdigit());
-        if !goes_on {
-            return &start[..start.len() - rest.len()];
-        }
-        *rest = next;
     }
 }

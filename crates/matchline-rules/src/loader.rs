@@ -5,12 +5,16 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
+use crate::checklist::Complete;
 use crate::collector::Collector;
+use crate::diagnostic::{Diagnostic, LoadError};
 use crate::fault::Quoted;
+use crate::format::Format;
+use crate::rule_set::RuleSet;
 use crate::source::Source;
-use crate::{
-    Diagnostic, Format, LoadError, RuleSet, cisco, classbench, decode, native, recognise, snort,
-};
+use crate::{cisco, classbench, decode, native, recognise, snort};
 
 /// Says where rules are and how to read them. It can load them any number of times.
 ///
@@ -31,6 +35,7 @@ pub struct Loader {
     variables: Vec<Variables>,
     acl: Option<String>,
     skip_bad_rules: bool,
+    include_boundary: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +65,8 @@ impl Loader {
     }
 
     /// Adds the contents of a file that is already in memory. Messages call it `name`.
+    ///
+    /// A text includes no files, so one from a stranger cannot read any.
     pub fn text(mut self, name: impl Into<String>, text: impl AsRef<[u8]>) -> Self {
         self.inputs.push(Input::Text { name: name.into(), text: text.as_ref().into() });
         self
@@ -81,8 +88,16 @@ impl Loader {
 
     /// Defines one Snort variable.
     pub fn var(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.variables.push(Variables::One { name: name.into(), value: value.into() });
+        let name: String = name.into();
+        let name = name.trim().trim_start_matches('$').to_owned();
+        self.variables.push(Variables::One { name, value: value.into() });
         self
+    }
+
+    /// Lets Snort and Suricata files include only the files within `folder`, for when they are not
+    /// trusted. Links are followed before that is judged.
+    pub fn includes_within(self, folder: impl AsRef<Path>) -> Self {
+        Self { include_boundary: Some(folder.as_ref().into()), ..self }
     }
 
     /// Picks one access list, by name or number, from a Cisco configuration that has several.
@@ -95,19 +110,61 @@ impl Loader {
         Self { skip_bad_rules, ..self }
     }
 
-    /// Every file that [`load`](Self::load) would read now, variable files included.
+    /// Every file that [`load`](Self::load) would read now: rules, variables, and the files that
+    /// those include.
     ///
-    /// A folder that cannot be listed adds none; `load` reports it.
+    /// A folder that cannot be listed adds none; `load` reports it. A pipe is not searched for
+    /// includes, since that would use it up.
     pub fn files(&self) -> Vec<PathBuf> {
-        let rules = self.inputs.iter().flat_map(|input| match input {
+        let rule_files = self.rule_files();
+        let mut snort = self.snort_parser();
+        for (index, given) in self.variables.iter().enumerate() {
+            if !matches!(given, Variables::File(path) if !path.is_file()) {
+                // A fault only ends the list early. It is the load that reports it.
+                let _ = self.read_variables(index, &mut snort, &mut Collector::default());
+            }
+        }
+        for path in &rule_files {
+            if let Some(source) = self.snort_source(path) {
+                snort.follow_includes(source);
+            }
+        }
+        let mut files = rule_files;
+        files.extend(self.variable_files());
+        let mut listed: HashSet<PathBuf> = files.iter().cloned().collect();
+        let included = snort.includes.into_needed();
+        files.extend(included.into_iter().filter(|path| listed.insert(path.clone())));
+        files
+    }
+
+    fn rule_files(&self) -> Vec<PathBuf> {
+        let files = self.inputs.iter().flat_map(|input| match input {
             Input::Path(path) => files_at(path).unwrap_or_default(),
             Input::Text { .. } => Vec::new(),
         });
-        let variables = self.variables.iter().filter_map(|variables| match variables {
+        files.collect()
+    }
+
+    fn variable_files(&self) -> Vec<PathBuf> {
+        let files = self.variables.iter().filter_map(|variables| match variables {
             Variables::File(path) => Some(path.clone()),
             Variables::One { .. } => None,
         });
-        rules.chain(variables).collect()
+        files.collect()
+    }
+
+    /// The text of `path`, if that is a regular file of Snort rules.
+    fn snort_source(&self, path: &Path) -> Option<Source> {
+        let format_of = |source: &Source| recognise::format_of(source, self.format).ok().flatten();
+        if !path.is_file() {
+            return None;
+        }
+        // A large file in another language is not read twice.
+        let early_format = decode::head(path).and_then(|head| format_of(&head));
+        if early_format.is_some_and(|format| format != Format::Snort) {
+            return None;
+        }
+        decode::file(path).ok().filter(|source| format_of(source) == Some(Format::Snort))
     }
 
     /// Reads the rules.
@@ -123,28 +180,40 @@ impl Loader {
 
     fn collect(&self, collector: &mut Collector) -> Result<(), Diagnostic> {
         let mut native = native::Parser::default();
-        let mut snort = snort::Parser::new(self.read_variables()?);
         let mut cisco = cisco::Parser::new(self.acl.as_deref());
-        let mut parse = |source: Source| match recognise::format_of(&source, self.format)? {
-            Some(Format::Native) => native.parse(&source, collector).map(drop),
-            Some(Format::ClassBench) => classbench::parse(&source, collector).map(drop),
-            Some(Format::Snort) => snort.parse(&source, collector),
-            Some(Format::Cisco) => cisco.parse(&source, collector).map(drop),
-            None => Ok(()),
+        let mut snort = self.snort_parser();
+        for index in 0..self.variables.len() {
+            self.read_variables(index, &mut snort, collector)?;
+        }
+        // A file that the user named is read in its own turn, and not where another includes it.
+        for path in self.rule_files() {
+            snort.includes.claim_rules(&path);
+        }
+        let mut parse = |source: Source| -> Result<(), Diagnostic> {
+            let _: Complete = match recognise::format_of(&source, self.format)? {
+                Some(Format::Native) => native.parse(&source, collector)?,
+                Some(Format::ClassBench) => classbench::parse(&source, collector)?,
+                Some(Format::Snort) => snort.parse(source, collector)?,
+                Some(Format::Cisco) => cisco.parse(&source, collector)?,
+                None => return Ok(()),
+            };
+            Ok(())
         };
         for input in &self.inputs {
             match input {
                 Input::Text { name, text } => parse(decode::bytes(name, text)?)?,
                 Input::Path(path) => {
                     for file in files_at(path)? {
-                        parse(decode::file(&file)?)?;
+                        let source = decode::file(&file)?;
+                        let is_from_folder = file != *path;
+                        if !(is_from_folder && snort::is_address_list(&source)) {
+                            parse(source)?;
+                        }
                     }
                 }
             }
         }
-        if let Some(notice) = snort.variables.stock_notice() {
-            collector.warn(notice);
-        }
+        snort.finish(collector);
         if let Some(acl) = self.acl.as_ref().filter(|_| !collector.has_read(Format::Cisco)) {
             let message =
                 format!("no file is a Cisco configuration, so {} picks nothing", Quoted(acl));
@@ -153,16 +222,31 @@ impl Loader {
         Ok(())
     }
 
-    fn read_variables(&self) -> Result<snort::Variables, Diagnostic> {
-        let has_file = self.variables.iter().any(|given| matches!(given, Variables::File(_)));
-        let mut variables = snort::Variables::new(!has_file);
-        for given in &self.variables {
-            match given {
-                Variables::File(path) => variables.read(&decode::file(path)?)?,
-                Variables::One { name, value } => variables.define(name, value),
+    fn snort_parser(&self) -> snort::Parser {
+        let configurations = self.variable_files();
+        let with_stock = configurations.is_empty();
+        let includes = snort::Includes::new(configurations, self.include_boundary.as_deref());
+        snort::Parser::new(includes, with_stock)
+    }
+
+    /// Reads the file or the value at `index` among those given.
+    fn read_variables(
+        &self,
+        index: usize,
+        snort: &mut snort::Parser,
+        collector: &mut Collector,
+    ) -> Result<(), Diagnostic> {
+        match &self.variables[index] {
+            Variables::One { name, value } => snort.give(name, value),
+            Variables::File(path) => {
+                let later = self.variables[index..].iter().filter_map(|given| match given {
+                    Variables::One { name, value } => Some((name.as_str(), value.as_str())),
+                    Variables::File(_) => None,
+                });
+                snort.configure(decode::file(path)?, &later.collect::<Vec<_>>(), collector)?;
             }
         }
-        Ok(variables)
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The names of protocols, TCP flags and other field values, which all languages share.
 
-use crate::Field;
+use crate::field::Field;
 
 /// Names with their numbers. Where several have one number, the first is the one written.
 pub(crate) struct Names(pub(crate) &'static [(&'static str, u16)]);

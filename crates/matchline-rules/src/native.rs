@@ -14,10 +14,14 @@ use toml::de::{DeTable, DeValue};
 
 use crate::checklist::{Checklist, Complete};
 use crate::collector::{Collector, Outcome};
+use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Parsed, Quoted};
-use crate::list::{Lists, Origin};
+use crate::field::Field;
+use crate::format::Format;
+use crate::list::{Definition, Lists, Meaning, Namespace, Origin, Spelling};
+use crate::rule::Rule;
 use crate::source::{Source, offset_in};
-use crate::{Diagnostic, Field, Format, Rule, limits};
+use crate::{limits, stray};
 
 /// Whether `line` begins a table of rules or sets.
 pub(crate) fn claims(line: &str) -> bool {
@@ -36,7 +40,8 @@ pub(crate) struct Parser {
 
 impl Default for Parser {
     fn default() -> Self {
-        Self { lists: Lists::new("sets are defined under `[sets]`"), action: Arc::default() }
+        let lists = Lists::new(Spelling::Native, "sets are defined under `[sets]`");
+        Self { lists, action: Arc::default() }
     }
 }
 
@@ -56,12 +61,15 @@ impl Parser {
         self.lists.undefine_all();
         let mut checklist = Checklist::new(source);
         // Sets may follow the rules that use them, so those wait until all else has been read.
-        let (mut rules, mut inline_rules) = (Vec::new(), Vec::new());
+        let mut rules = Vec::new();
+        let mut inline_rules = Vec::new();
         for table in tables::split(&source.text) {
             let table = table.map_err(|fault| source.diagnose(fault))?;
             if !table.is_rule {
                 let found = self.other_table(source, Text(table.text));
-                inline_rules.extend(found.map_err(|fault| source.diagnose(fault))?);
+                let diagnose =
+                    |fault| source.diagnose(Text(table.text).with_suspects(fault, source));
+                inline_rules.extend(found.map_err(diagnose)?);
                 checklist.settle_text(table.text, Outcome::Understood);
             } else if rules.len() < limits::RULES {
                 rules.push(Text(table.text));
@@ -76,7 +84,11 @@ impl Parser {
             checklist.settle_text(written, outcome);
         }
         for text in rules {
-            let outcome = collector.push(source, source.line_of(text.0), self.rule_table(text));
+            let mut rule = self.rule_table(text);
+            if collector.bad_rule_count() < stray::SEARCHES {
+                rule = rule.map_err(|fault| text.with_suspects(fault, source));
+            }
+            let outcome = collector.push(source, source.line_of(text.0), rule);
             checklist.settle_text(text.0, outcome);
         }
         checklist.finish()
@@ -121,8 +133,12 @@ impl Parser {
         for (key, value) in in_file_order(sets) {
             let at = text.of(key);
             let list = List::of(text, value)?;
-            let origin = Origin::Line(source.location(source.line_of(at)));
-            self.lists.define(key.get_ref(), &list.text, origin);
+            self.lists.define(Definition {
+                name: key.get_ref().as_ref().into(),
+                namespace: Namespace::Both,
+                meaning: Meaning::List(list.text.into()),
+                origin: Origin::Line(source.location(source.line_of(at))),
+            });
         }
         Ok(())
     }
@@ -142,7 +158,11 @@ impl Parser {
             return Err(Fault::expected("a rule's table", text.of(rule)));
         };
         let keys = || Field::ALL.iter().map(|field| field.name()).chain(["name", "action"]);
-        let (mut draft, mut name, mut action, mut seen) = (Draft::default(), None, None, 0u32);
+        let mut draft = Draft::default();
+        let mut name = None;
+        let mut action = None;
+        // A bit for each of `keys`. TOML itself refuses a repeated key only if its case is the same.
+        let mut seen = 0u32;
         for (key, value) in in_file_order(table) {
             let at = text.of(key);
             let Some(index) = keys().position(|own| own.eq_ignore_ascii_case(key.get_ref())) else {
@@ -161,7 +181,11 @@ impl Parser {
             } else {
                 let string = value.get_ref().as_str();
                 let string = string.ok_or_else(|| Fault::expected("a string", text.of(value)))?;
-                *if index == Field::ALL.len() { &mut name } else { &mut action } = Some(string);
+                if key.get_ref().eq_ignore_ascii_case("name") {
+                    name = Some(string);
+                } else {
+                    action = Some(string);
+                }
             }
         }
         let mut rule = Rule::new(draft.condition());
@@ -207,6 +231,12 @@ impl<'a> Text<'a> {
             }
             fault
         })
+    }
+
+    /// Adds to a syntax error the lines that may be its cause.
+    fn with_suspects(self, fault: Fault<'a>, source: &Source) -> Fault<'a> {
+        let is_valid = |text: &str| DeTable::parse(text).is_ok();
+        if is_valid(self.0) { fault } else { stray::with_suspects(fault, source, self.0, is_valid) }
     }
 
     fn of<T>(self, spanned: &Spanned<T>) -> &'a str {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Condition;
+use crate::condition::Condition;
 
 /// A rule's number. Rules count from 1 in file order, and rule 1 has the highest priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -86,6 +86,11 @@ impl Rule {
         let details = self.details.get_or_insert_default();
         (details.sid, details.is_candidate) = (sid, true);
         self
+    }
+
+    /// Makes the rule match nothing. It keeps its name and its action.
+    pub(crate) fn disable(&mut self) {
+        self.condition = Condition::default();
     }
 
     /// What a packet must meet.

@@ -4,7 +4,11 @@ use std::borrow::Cow;
 use std::ops::Index;
 use std::sync::Arc;
 
-use crate::{Condition, Diagnostic, Format, Header, Location, Rule, RuleId};
+use crate::condition::Condition;
+use crate::diagnostic::{Diagnostic, Location};
+use crate::format::Format;
+use crate::header::Header;
+use crate::rule::{Rule, RuleId};
 
 /// Rules in priority order.
 ///

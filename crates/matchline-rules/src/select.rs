@@ -1,7 +1,8 @@
 //! Finding rules by number, name or sid.
 
 use crate::fault::{Quoted, nearest};
-use crate::{Rule, RuleId, RuleSet};
+use crate::rule::{Rule, RuleId};
+use crate::rule_set::RuleSet;
 
 /// Why [`RuleSet::select`] found no rules.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,23 +1,42 @@
 //! A decoded file, and the places in it.
 
 use std::cell::Cell;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::diagnostic::{Diagnostic, Location};
 use crate::fault::Fault;
-use crate::{Diagnostic, Location};
 
 /// A file's name and text. Every line of the text ends in `\n` alone, or ends the text.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) name: Arc<str>,
     pub(crate) text: String,
+    /// Where the file is, unless it was given as a text.
+    pub(crate) path: Option<PathBuf>,
     /// The offset last asked about and its line, so that asking in order costs one pass.
     cursor: Cell<(usize, u32)>,
 }
 
 impl Source {
     pub(crate) fn new(name: &str, text: String) -> Self {
-        Self { name: name.into(), text, cursor: Cell::new((0, 1)) }
+        Self { name: name.into(), text, path: None, cursor: Cell::new((0, 1)) }
+    }
+
+    /// The same file with another text.
+    pub(crate) fn with_text(&self, text: String) -> Self {
+        Self { path: self.path.clone(), ..Self::new(&self.name, text) }
+    }
+
+    /// The line with this number, or else the end of the text. It takes a pass over the text.
+    pub(crate) fn line(&self, number: u32) -> &str {
+        let line = lines(&self.text).nth(number.saturating_sub(1) as usize);
+        line.unwrap_or(&self.text[self.text.len()..])
+    }
+
+    /// Whether a space or a tab stands before `part`, a slice of the text.
+    pub(crate) fn is_indented(&self, part: &str) -> bool {
+        self.text[..offset_in(&self.text, part).unwrap_or(0)].ends_with([' ', '\t'])
     }
 
     /// The lines with their numbers, trimmed, but for blank ones and `#` comments.

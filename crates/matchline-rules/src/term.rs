@@ -1,7 +1,9 @@
 //! A conjunction of tests on header fields.
 
+use crate::field::{Family, Field, Fragment};
+use crate::header::Header;
 use crate::header::{ICMP, ICMPV6, TCP};
-use crate::{Family, Field, Fragment, Header, ValueSet};
+use crate::value_set::ValueSet;
 
 /// The five-tuple is stored inline, and the fields that few rules test in a box.
 const COMMON: usize = 5;

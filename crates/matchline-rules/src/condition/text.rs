@@ -2,7 +2,11 @@
 
 use std::fmt;
 
-use crate::{Condition, Family, Field, Term, ValueSet, Wildcard, names};
+use crate::condition::Condition;
+use crate::field::{Family, Field};
+use crate::names;
+use crate::term::Term;
+use crate::value_set::{ValueSet, Wildcard};
 
 /// How many items of a list, and how many terms of a condition, are written. The rest are counted.
 const ITEMS: usize = 3;

@@ -4,9 +4,11 @@ use std::net::IpAddr;
 
 use ipnet::IpNet;
 
-use super::Values;
+use super::values::Values;
 use crate::fault::{Fault, Parsed, Quoted};
-use crate::{Family, Field, ValueSet, names};
+use crate::field::{Family, Field};
+use crate::names;
+use crate::value_set::ValueSet;
 
 /// What an item of `field` must be, for an error to say.
 pub(super) fn description(field: Field) -> &'static str {

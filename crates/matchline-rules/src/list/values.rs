@@ -2,10 +2,12 @@
 
 use std::sync::LazyLock;
 
-use crate::{Family, Field, Term, ValueSet};
+use crate::field::{Family, Field};
+use crate::term::Term;
+use crate::value_set::ValueSet;
 
 /// A set of addresses of both families. The values of any other field are kept as IPv4's are.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Values([Option<ValueSet>; 2]);
 
 impl Values {
@@ -39,6 +41,18 @@ impl Values {
             }
         }
         self
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.iter().flatten().all(ValueSet::is_empty)
+    }
+
+    /// Whether the two hold the same values.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, other)| {
+            own.as_ref().filter(|set| !set.is_empty())
+                == other.as_ref().filter(|set| !set.is_empty())
+        })
     }
 
     /// How many ranges there are beyond the first.

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use super::draft::Draft;
-use crate::list::Lists;
-use crate::{Field, ParseError, Rule};
+use crate::diagnostic::ParseError;
+use crate::field::Field;
+use crate::list::{Lists, Spelling};
+use crate::rule::Rule;
 
 /// Makes a [`Rule`] from values spelled as in a native rule file. A list is one string with commas.
 ///
@@ -113,7 +115,8 @@ impl RuleBuilder {
     ///
     /// If a value is not one of its field.
     pub fn build(self) -> Result<Rule, ParseError> {
-        let (mut draft, mut lists) = (Draft::default(), Lists::new("only files have sets"));
+        let mut draft = Draft::default();
+        let mut lists = Lists::new(Spelling::Native, "only files have sets");
         for (&field, text) in &self.fields {
             draft.set(&mut lists, field, text).map_err(|mut fault| {
                 fault.complaint.message.insert_str(0, &format!("{}: ", field.name()));

@@ -1,8 +1,12 @@
 //! A native rule's condition, gathered one key at a time.
 
+use crate::condition::Condition;
 use crate::fault::{Fault, Parsed};
-use crate::list::{Lists, Values};
-use crate::{Condition, Field, Term, ValueSet, names};
+use crate::field::Field;
+use crate::list::{Lists, Negation, Values};
+use crate::names;
+use crate::term::Term;
+use crate::value_set::ValueSet;
 
 /// What stands between the items of a TOML array once it is one text. To a list it is a comma
 /// like any other, while TCP flags tell it from the commas within an item.
@@ -28,13 +32,14 @@ impl Draft {
         field: Field,
         text: &'a str,
     ) -> Parsed<'a, ()> {
+        let mut values = || lists.evaluate(field, Negation::Sets, text).map(|list| list.values);
         match field {
             // Unlike a full range, `any` does not ask that the packet have the field.
             _ if text.trim().eq_ignore_ascii_case("any") => {}
-            Field::Src => self.src = lists.evaluate(field, text)?,
-            Field::Dst => self.dst = lists.evaluate(field, text)?,
+            Field::Src => self.src = values()?,
+            Field::Dst => self.dst = values()?,
             Field::TcpFlags => self.rest.set(field, tcp_flags(text)?),
-            _ => self.rest.set(field, lists.evaluate(field, text)?.into_numbers()),
+            _ => self.rest.set(field, values()?.into_numbers()),
         }
         Ok(())
     }
@@ -47,9 +52,12 @@ impl Draft {
 /// The flags of one item must all hold. Items combine as in any list: one of those that ask for
 /// a flag must hold, and all of those that only rule flags out.
 fn tcp_flags(text: &str) -> Parsed<'_, ValueSet> {
-    let (mut wanted, mut ruled_out) = (Vec::new(), 0);
+    // Each alternative, as the flags that must be set and those that must be clear.
+    let mut wanted = Vec::new();
+    let mut ruled_out = 0;
     for item in text.split(ITEM_BREAK) {
-        let (mut set, mut clear) = (0, 0);
+        let mut set = 0;
+        let mut clear = 0;
         if item.trim().eq_ignore_ascii_case("none") {
             wanted.push((0, 0xff));
             continue;
@@ -61,7 +69,11 @@ fn tcp_flags(text: &str) -> Parsed<'_, ValueSet> {
                 let flags: Vec<_> = names::TCP_FLAGS.all().collect();
                 fault.help(format!("the flags are {}", flags.join(", ")))
             })?;
-            *if flag.starts_with('!') { &mut clear } else { &mut set } |= bit as u8;
+            if flag.starts_with('!') {
+                clear |= bit as u8;
+            } else {
+                set |= bit as u8;
+            }
         }
         if set == 0 {
             ruled_out |= clear;

@@ -22,9 +22,12 @@ pub(super) struct Table<'a> {
 
 pub(super) fn split(text: &str) -> impl Iterator<Item = Parsed<'_, Table<'_>>> {
     let mut tokens = toml_parser::Source::new(text).lex();
-    let (mut start, mut begins_line) = (0, true);
+    let mut start = 0;
+    // Whether the next token is the first of its line, but for spaces.
+    let mut begins_line = true;
     iter::from_fn(move || {
-        let (mut end, mut weight) = (text.len(), 0);
+        let mut end = text.len();
+        let mut weight = 0;
         for token in tokens.by_ref() {
             let at = token.span().start();
             let was_first = begins_line;

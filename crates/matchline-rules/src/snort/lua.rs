@@ -1,80 +1,146 @@
-//! The plain assignments of a `snort.lua`. Nothing is run.
+//! The variables of a `snort.lua`, found by running it.
+//!
+//! Snort's environment is not known here. A script that asks for it runs twice, once with no value
+//! and once with a stand-in, and a variable that comes out differently is unknown.
 
-use winnow::Result;
-use winnow::ascii::{multispace0, till_line_ending};
-use winnow::combinator::{alt, delimited, opt, preceded};
-use winnow::prelude::*;
-use winnow::token::{any, rest, take_until, take_while};
+mod sandbox;
+mod surroundings;
 
-use super::variables::Found;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use sandbox::{Line, Results};
+use surroundings::Surroundings;
+
+use super::includes::{self, Includes};
+use super::variables::{self, Variables};
+use crate::checklist::{Checklist, Complete};
+use crate::collector::{Collector, Outcome};
+use crate::diagnostic::Diagnostic;
+use crate::fault::{Fault, Quoted};
+use crate::list::{Definition, Meaning, Namespace, Origin};
 use crate::source::Source;
+use crate::stray;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Token<'a> {
-    Comment,
-    /// A name, a keyword or a number.
-    Word(&'a str),
-    String(&'a str),
-    Sign(&'a str),
+const STAND_IN: &str = "<environment>";
+
+/// How many warnings of one kind a script gets, since each takes a pass over its file.
+const MOST_WARNINGS: usize = 100;
+
+/// Runs `source`. `later` holds the names and values that the user gave after it.
+pub(super) fn read(
+    source: &Rc<Source>,
+    later: &[(&str, &str)],
+    variables: &mut Variables,
+    includes: &mut Includes,
+    collector: &mut Collector,
+) -> Result<Complete, Diagnostic> {
+    let folder = source.path.as_deref().map_or(Path::new(""), includes::folder_of);
+    let mut surroundings = Surroundings { earlier: variables, later, folder, stand_in: None };
+    let (mut results, mut outcome) = sandbox::run(source, &surroundings, includes);
+    let mut second_results = None;
+    if !results.unset.is_empty() {
+        surroundings.stand_in = Some(STAND_IN);
+        match sandbox::run(source, &surroundings, includes) {
+            (second, Ok(())) if outcome.is_ok() => second_results = Some(second),
+            // The script needs a value, if only to name a folder for logs.
+            (second, Ok(())) => (results, outcome) = (second, Ok(())),
+            (_, Err(_)) => {}
+        }
+    }
+    if let Err(error) = outcome {
+        surroundings.stand_in = None;
+        return Err(with_suspects(error, source, &surroundings, includes));
+    }
+
+    report_missing(&results, variables, collector);
+    report_partial_negations(&results, collector);
+    for definition in definitions(&results, second_results.as_ref()) {
+        variables.configure(definition)?;
+    }
+    // Lua has compiled every line.
+    let mut checklist = Checklist::new(source);
+    checklist.settle_text(&source.text, Outcome::Understood);
+    checklist.finish()
 }
 
-/// The assignments of strings, numbers and other variables, alone or joined by `..`.
-pub(super) fn definitions(source: &Source) -> Vec<Found> {
-    let mut text = source.text.as_str();
-    let tokens = std::iter::from_fn(|| token(&mut text).ok());
-    let tokens: Vec<Token<'_>> = tokens.filter(|token| *token != Token::Comment).collect();
-    let assignments = (0..tokens.len()).filter_map(|at| match tokens[at..] {
-        [Token::Word(name), Token::Sign("="), ref after @ ..] => {
-            let value = value(name, after)?;
-            Some(Found { name: name.into(), value, line: source.line_of(name) })
-        }
-        _ => None,
-    });
-    assignments.collect()
+/// Adds to a script's failure the lines without which it runs. Lua reads on over a line break, so
+/// a stray line can become part of a good one.
+fn with_suspects(
+    error: Diagnostic,
+    source: &Source,
+    surroundings: &Surroundings<'_>,
+    includes: &Includes,
+) -> Diagnostic {
+    const PATIENCE: Duration = Duration::from_secs(1);
+    let Some(line) = error.location().filter(|at| at.file == source.name).map(|at| at.line) else {
+        return error;
+    };
+    let started = Instant::now();
+    let runs = |text: &str| {
+        let shorter = Rc::new(source.with_text(text.into()));
+        started.elapsed() < PATIENCE
+            && sandbox::run(&shorter, surroundings, &mut includes.clone()).1.is_ok()
+    };
+    error.or_note(|| stray::suspects(source, &source.text, line, runs))
 }
 
-/// The expression that `tokens` begin with, spelled as a list.
-fn value(name: &str, mut tokens: &[Token<'_>]) -> Option<String> {
-    let mut value = String::new();
-    loop {
-        match *tokens.first()? {
-            Token::String(text) => value += text,
-            Token::Word(number) if number.starts_with(|c: char| c.is_ascii_digit()) => {
-                value += number
-            }
-            Token::Word(other) => value += &format!("$({other})"),
-            _ => return None,
-        }
-        match tokens[1..] {
-            [Token::Sign(".."), ref after @ ..] => tokens = after,
-            // More follows that only Lua could work out. To use the variable is then an error.
-            [
-                Token::Sign("(" | "." | "[" | ":" | "+" | "-" | "*") | Token::Word("or" | "and"),
-                ..,
-            ] => {
-                return Some("<computed-in-Lua>".into());
-            }
-            // `nets = { HOME_NET = HOME_NET }` hands a variable on, and defines nothing.
-            _ => return (value != format!("$({name})")).then_some(value),
-        }
+/// The globals, and then the items of `ips.variables`, which win since Snort reads those.
+fn definitions(first: &Results, second: Option<&Results>) -> Vec<Definition> {
+    let unset: Vec<String> =
+        first.unset.keys().take(3).map(|name| Quoted(name).to_string()).collect();
+    let unknown = Meaning::Unknown(
+        format!("this variable depends on the environment's {}", unset.join(" or ")).into(),
+    );
+    let only_second = second.iter().flat_map(|second| &second.values);
+    let only_second = only_second.filter(|(key, _)| !first.values.contains_key(key));
+    let mut definitions = Vec::new();
+    for (key, (text, line)) in first.values.iter().chain(only_second) {
+        let has_same_text = |run: &Results| run.values.get(key).is_some_and(|(own, _)| own == text);
+        let is_known =
+            !text.contains(STAND_IN) && has_same_text(first) && second.is_none_or(has_same_text);
+        let (namespace, name) = key;
+        definitions.push(Definition {
+            name: name.as_str().into(),
+            namespace: *namespace,
+            meaning: if is_known { Meaning::List(text.as_str().into()) } else { unknown.clone() },
+            origin: Origin::Near(line.source.clone(), line.number),
+        });
+    }
+    definitions.sort_by_key(|definition| definition.namespace != Namespace::Both);
+    definitions
+}
+
+/// Warns of what the script asked for and did not get.
+fn report_missing(results: &Results, variables: &mut Variables, collector: &mut Collector) {
+    let mut report = |line: &Line, fault: Fault<'_>| {
+        collector.report(&line.source, fault);
+        variables.note_left_out(&line.source.location(line.number));
+    };
+    for (name, line) in results.unset.iter().take(MOST_WARNINGS) {
+        let message = format!("the environment's {} is not known here", Quoted(name));
+        let help = "if variables depend on it, give it with `--var NAME=VALUE`";
+        report(line, Fault::new(line.text(), message).help(help));
+    }
+    if let Some((line, name, refusal)) = &results.missing_defaults {
+        report(line, refusal.fault(line.text(), name));
     }
 }
 
-fn token<'a>(input: &mut &'a str) -> Result<Token<'a>> {
-    let quoted =
-        |quote| delimited(quote, take_while(0.., move |c| c != quote && c != '\n'), opt(quote));
-    let kinds = alt((
-        ("--", alt((long_string, till_line_ending))).value(Token::Comment),
-        alt((long_string, quoted('\''), quoted('"'))).map(Token::String),
-        take_while(1.., |c: char| c.is_ascii_alphanumeric() || c == '_').map(Token::Word),
-        alt(("..", "==", "~=", "<=", ">=", any.take())).map(Token::Sign),
-    ));
-    preceded(multispace0, kinds).parse_next(input)
-}
-
-/// `[[text]]`, with as many `=` between the closing brackets as between the opening ones.
-fn long_string<'a>(input: &mut &'a str) -> Result<&'a str> {
-    let level = delimited('[', take_while(0.., '='), '[').parse_next(input)?;
-    let end = format!("]{level}]");
-    alt(((take_until(0.., &*end), &*end).map(|(text, _)| text), rest)).parse_next(input)
+/// Warns of `'!' .. HOME_NET` where that is a list with no brackets.
+fn report_partial_negations(results: &Results, collector: &mut Collector) {
+    let is_partial = |text: &str| {
+        let Some(rest) = text.trim_start().strip_prefix('!') else { return false };
+        let mut items = rest.split([',', ' ', '\t', '\n']).filter(|item| !item.is_empty());
+        !rest.contains('[') && items.next().is_some() && items.any(|item| !item.starts_with('!'))
+    };
+    let partial = results.values.iter().filter(|((namespace, name), (text, _))| {
+        *namespace == Namespace::Both && variables::is_like_variable(name) && is_partial(text)
+    });
+    for ((_, name), (_, line)) in partial.take(MOST_WARNINGS) {
+        let message = format!("the `!` of {} negates only its first item", Quoted(name));
+        let help = "to negate a list, put it in brackets, as in `'![' .. HOME_NET .. ']'`";
+        collector.report(&line.source, Fault::new(line.text(), message).help(help));
+    }
 }

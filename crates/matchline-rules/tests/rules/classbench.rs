@@ -7,9 +7,10 @@ fn dialects_mean_the_same() {
          @10.0.0.0/8 192.0.2.7/32 0 : 65535 80 : 90 0x06/0xff\n\
          # a comment\n\n\
          @10.9.9.9/8 192.0.2.7/32 0:65535 80:90 6/255 17 # a priority\n\
+         R10.0.0.0/8 192.0.2.7/32 0 : 65535 80 : 90 6/0xff 1 # to 192.0.2.0/24\n\
          10.0.0.0/8 192.0.2.7 0 : 65535 80 : 90 0X6/0XFF",
     );
-    assert_eq!(described(&rules), ["tcp 10.0.0.0/8 > 192.0.2.7:80-90"; 4]);
+    assert_eq!(described(&rules), ["tcp 10.0.0.0/8 > 192.0.2.7:80-90"; 5]);
     assert!(conditions(&rules).windows(2).all(|pair| pair[0] == pair[1]));
 }
 
@@ -57,4 +58,13 @@ fn prefixes_agree_with_ipnet() {
 fn files_joined_without_a_newline_lose_no_rule() {
     let rule = "@0.0.0.0/0 0.0.0.0/0 0 : 1 0 : 1 0x06/0xFF\t0x0000/0x0000";
     assert_refused(loader(&rule.repeat(2)), "a second rule");
+    for mark in ["R", " R", " "] {
+        assert_refused(loader(&format!("{rule}{mark}{}", &rule[1..])), "a second rule");
+    }
+}
+
+#[test]
+fn a_file_may_begin_with_a_route() {
+    let rules = load("R::/0 2001:db8::/32 0 : 65535 0 : 65535 0x0/0x0 1");
+    assert_eq!(matches(&rules, "gre ::1 > 2001:db8::1"), [1]);
 }

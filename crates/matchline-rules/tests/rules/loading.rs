@@ -104,3 +104,13 @@ fn rules_are_selected_by_number_sid_or_name() {
         assert!(matches!(select(query), Err(SelectError::Unknown { .. })), "{query}");
     }
 }
+
+#[test]
+fn any_text_file_can_be_decoded_as_rules_are() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let utf16 = "\u{feff}a = 1\r\nb\u{a0}= 2\r".encode_utf16().flat_map(u16::to_le_bytes);
+    fs::write(&file, utf16.collect::<Vec<u8>>()).unwrap();
+    assert_eq!(matchline_rules::read_text(&file).unwrap(), "a = 1\nb = 2");
+    let missing = matchline_rules::read_text("no-such.toml").unwrap_err();
+    assert!(missing.to_string().starts_with("cannot read no-such.toml: "), "{missing}");
+}

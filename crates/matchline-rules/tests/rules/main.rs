@@ -2,13 +2,19 @@
 
 mod cisco;
 mod classbench;
+mod configurations;
+mod engines;
+mod folder;
 mod limits;
 mod loading;
+mod lua;
 mod messages;
 mod model;
 mod native;
 mod saved;
 mod snort;
+mod stray_lines;
+mod yaml;
 
 use std::path::{Path, PathBuf};
 

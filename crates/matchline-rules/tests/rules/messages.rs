@@ -65,8 +65,8 @@ alert htpp any any -> any any (sid:5;)
 alert tcp any any \
     -> any [80,90-99] (sid:6;)
 alert tcp any any -> any [80,443 (sid:7;)
-alert tcp any any -> any (sid:8;)
-alert tcp any any -> any any msg:"m"; sid:9;)
+alert tcp any any -> (sid:8;)
+alert tcp any any -> any any any (sid:9;)
 alert tcp any any -> any any (msg:"cut sh"#;
     assert_snapshot!(report(loader(text).var("A", "[1.1.1.1,$B]").var("B", "!$A")));
 }

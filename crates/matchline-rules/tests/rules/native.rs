@@ -123,3 +123,11 @@ fn the_builder_makes_what_a_file_would() {
     let error = Rule::builder().vlan(4096).build().unwrap_err();
     assert_eq!(error.to_string(), "vlan: expected a VLAN from 0 to 4095, found `4096`");
 }
+
+#[test]
+fn spaces_do_not_cut_a_range_in_two() {
+    for range in ["80: 90", "80 :90", "80 : 90", "80 - 90"] {
+        let rules = crate::load(&format!("[[rule]]\ndst_port = '{range}'"));
+        assert_eq!(crate::described(&rules), ["ip any > any:80-90"], "{range}");
+    }
+}

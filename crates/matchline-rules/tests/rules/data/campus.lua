@@ -1,11 +1,10 @@
 -- The variables of rules/campus.rules, as a snort.lua writes them.
 HOME_NET = [[ 10.0.0.0/8 192.0.2.0/24
               2001:db8::/32 ]]
-EXTERNAL_NET = '!' .. HOME_NET
+EXTERNAL_NET = '![' .. HOME_NET .. ']'
 --[[
 HOME_NET = 'any'
 --]]
-include 'snort_defaults.lua'
 
 DORMS = "[10.3.0.0/16,2001:db8:3::/48]"
 USERS = DORMS .. ' 10.1.0.0/16 10.2.0.0/16' ..
@@ -19,8 +18,8 @@ HTTP_SERVERS = web
 SMTP_SERVERS = '192.0.2.25 2001:db8:d::25'
 HTTP_PORTS = ' 80 8080'
 SSH_PORTS = 22
-directory = os.getenv('SNORT_LUA_PATH')
+SIP_PORTS = '5060:5061'
 
 ips = {
-    variables = { nets = { HOME_NET = HOME_NET }, ports = { SIP_PORTS = '5060:5061' } },
+    variables = { nets = { HOME_NET = HOME_NET }, ports = { SIP_PORTS = SIP_PORTS } },
 }

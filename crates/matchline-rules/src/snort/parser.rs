@@ -1,0 +1,428 @@
+//! Going through files of rules and `snort.conf`s, statement by statement, and into their includes.
+
+use std::rc::Rc;
+
+use super::actions::Actions;
+use super::engine::{Engine, NAME_THE_ENGINE};
+use super::includes::{Beside, Includes, Refusal};
+use super::revisions::{Identity, Revision, Revisions, State};
+use super::rule::{self, Written};
+use super::statements::{self, Kind, Statement};
+use super::variables::Variables;
+use super::{comments, lua, recognise, stock, yaml};
+use crate::checklist::{Checklist, Complete};
+use crate::collector::{Collector, Outcome};
+use crate::diagnostic::{Diagnostic, Location};
+use crate::fault::{Fault, Parsed, Quoted};
+use crate::format::Format;
+use crate::list::{Definition, Meaning, Namespace, Origin};
+use crate::source::Source;
+use crate::{limits, stray};
+
+/// What a file is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Purpose {
+    /// Its rules, and the definitions among them.
+    Rules,
+    /// Its variables, as a configuration that the user named.
+    Configuration,
+    /// Only its definitions and includes, since its rules are read at another time.
+    Definitions,
+}
+
+/// Reads configurations and then rule files, which share their variables.
+pub(crate) struct Parser {
+    pub(crate) includes: Includes,
+    engine: Engine,
+    variables: Variables,
+    actions: Actions,
+    revisions: Revisions,
+    /// The first rule that relied on a stock value.
+    first_stock_use: Option<Location>,
+}
+
+impl Parser {
+    /// How many rules may follow one another with no line break between them.
+    const MOST_IN_STATEMENT: usize = 64;
+
+    pub(crate) fn new(includes: Includes, with_stock: bool) -> Self {
+        Self {
+            includes,
+            engine: Engine::Unknown,
+            variables: Variables::new(with_stock),
+            actions: Actions::new(),
+            revisions: Revisions::default(),
+            first_stock_use: None,
+        }
+    }
+
+    /// Defines one variable, over all earlier definitions.
+    pub(crate) fn give(&mut self, name: &str, value: &str) {
+        self.variables.lists.begin_layer();
+        self.variables.give(name, value);
+        self.variables.lists.begin_layer();
+    }
+
+    /// Reads a `snort.conf`, a `snort.lua` or a `suricata.yaml`. `later` holds the names and values
+    /// that the user gave after it.
+    pub(crate) fn configure(
+        &mut self,
+        source: Source,
+        later: &[(&str, &str)],
+        collector: &mut Collector,
+    ) -> Result<Complete, Diagnostic> {
+        if source.text.len() > limits::VARIABLES {
+            return Err(limits::too_many_variables(&source.name));
+        }
+        let source = Rc::new(source);
+        let engine = recognise::engine_of(&source);
+        if engine != Engine::Unknown {
+            self.engine = engine;
+        } else if let Some((_, line)) = source.lines().next() {
+            let fault = Fault::new(line, format!("{} defines no variables", source.name));
+            return Err(source.diagnose(fault.help(
+                "expected the `ipvar` and `portvar` lines of a snort.conf, the assignments of a \
+                 snort.lua, or the `vars:` of a suricata.yaml",
+            )));
+        }
+        let Self { variables, includes, .. } = self;
+        let complete = match engine {
+            Engine::Suricata => yaml::read(source, variables, includes, collector)?,
+            Engine::Snort3 => lua::read(&source, later, variables, includes, collector)?,
+            _ => self.file(&source, Purpose::Configuration, collector)?,
+        };
+        self.variables.lists.begin_layer();
+        Ok(complete)
+    }
+
+    pub(crate) fn parse(
+        &mut self,
+        source: Source,
+        collector: &mut Collector,
+    ) -> Result<Complete, Diagnostic> {
+        self.file(&Rc::new(source), Purpose::Rules, collector)
+    }
+
+    /// Goes into the includes of a rule file, only so that [`Self::includes`] lists them.
+    pub(crate) fn follow_includes(&mut self, source: Source) {
+        // A fault only ends the list early. It is the load that reports it.
+        let _ = self.file(&Rc::new(source), Purpose::Definitions, &mut Collector::default());
+    }
+
+    /// Does what must wait until all rules are read.
+    pub(crate) fn finish(self, collector: &mut Collector) {
+        self.revisions.apply_states(collector);
+        if let Some(location) = self.first_stock_use {
+            collector.warn(stock::notice(self.variables.lists.used_stock()).at(location));
+        }
+    }
+
+    fn file(
+        &mut self,
+        source: &Rc<Source>,
+        purpose: Purpose,
+        collector: &mut Collector,
+    ) -> Result<Complete, Diagnostic> {
+        self.includes.enter(source);
+        let result = self.statements(source, purpose, collector);
+        self.includes.leave();
+        result
+    }
+
+    fn statements(
+        &mut self,
+        source: &Rc<Source>,
+        purpose: Purpose,
+        collector: &mut Collector,
+    ) -> Result<Complete, Diagnostic> {
+        let blocks = comments::Blocks::of(&source.text, self.engine);
+        if purpose == Purpose::Rules {
+            collector.begin(source, Format::Snort, 0)?;
+        }
+        if let Some(fault) = blocks.doubt {
+            collector.report(source, fault.help(NAME_THE_ENGINE));
+        }
+        let mut checklist = Checklist::new(source);
+        for statement in statements::split(&source.text, blocks.are_comments) {
+            let text = statement.text().map_err(|fault| source.diagnose(fault))?;
+            let outcome = match (statement.kind, purpose) {
+                (Kind::Comment | Kind::Setting, _) => Outcome::Irrelevant,
+                // Whatever is nothing else gets a rule's error, and its number.
+                (Kind::Rule | Kind::Unknown, Purpose::Rules) => {
+                    self.rules(source, &statement, &text, collector)?
+                }
+                (Kind::Unknown, Purpose::Configuration) => {
+                    let message = "this line is no part of a snort.conf, so it is left out";
+                    self.left_out(source, Fault::new(statement.written, message), collector)
+                }
+                (Kind::Rule | Kind::Unknown, _) => Outcome::Irrelevant,
+                (Kind::Variable, _) => {
+                    self.define(source, &statement, &text, purpose, collector)?
+                }
+                (Kind::Include, _) => {
+                    self.include(source, &statement, &text, purpose, collector)?
+                }
+                (Kind::RuleType, _) => {
+                    let (name, _) = name_and_value(&text);
+                    self.actions.declare(name.trim_end_matches('{'));
+                    Outcome::Understood
+                }
+            };
+            checklist.settle_text(statement.written, outcome);
+        }
+        checklist.finish()
+    }
+
+    /// Warns of a line that may have been meant to define a variable.
+    fn left_out(
+        &mut self,
+        source: &Source,
+        fault: Fault<'_>,
+        collector: &mut Collector,
+    ) -> Outcome {
+        self.variables.note_left_out(&source.location(source.line_of(fault.at)));
+        collector.report(source, fault.help("a definition reads as in `ipvar HOME_NET 10.0.0.0/8`"))
+    }
+
+    /// Reads a rule, and any that follow it on its last line, as Snort 3 allows.
+    fn rules(
+        &mut self,
+        source: &Source,
+        statement: &Statement<'_>,
+        text: &str,
+        collector: &mut Collector,
+    ) -> Result<Outcome, Diagnostic> {
+        if self.engine == Engine::Suricata && source.is_indented(statement.written) {
+            let message = "this rule is read here, but Suricata 7 passes over an indented line";
+            let fault = Fault::new(statement.written, message);
+            collector.report(source, fault.help("take away the indentation, or the rule"));
+        }
+        let locate = |at: &str| statement.locate(text, at);
+        let mut rest = text;
+        let mut count = 0;
+        loop {
+            if collector.rule_count() == limits::RULES {
+                return Err(limits::too_many_rules(&source.name));
+            }
+            count += 1;
+            let at = locate(rest);
+            let line = source.line_of(at);
+            let mut written = match self.rule(rest, count) {
+                Ok(written) => written,
+                Err(fault) => {
+                    let mut fault = fault.moved(locate);
+                    if collector.bad_rule_count() < stray::SEARCHES {
+                        fault = self.with_suspects(fault, source, statement);
+                    }
+                    return Ok(collector.push(source, line, Err(fault)));
+                }
+            };
+            for warning in written.warnings.drain(..) {
+                collector.report(source, warning.moved(locate));
+            }
+            let next_rule = written.options.next_rule;
+            self.keep(source, line, at, written, collector);
+            match next_rule {
+                Some(next) => rest = next,
+                None => return Ok(Outcome::Understood),
+            }
+        }
+    }
+
+    /// Adds to the fault of a bad rule the other lines that may be its cause.
+    fn with_suspects<'a>(
+        &mut self,
+        fault: Fault<'a>,
+        source: &Source,
+        statement: &Statement<'a>,
+    ) -> Fault<'a> {
+        // What seems to be a bad rule may be the rest of the statement above, cut off by a stray line.
+        let text = statements::surroundings(&source.text, statement.written);
+        let is_one_statement = |text: &str| {
+            let mut found = statements::split(text, false).filter(|one| one.kind != Kind::Comment);
+            match (found.next(), found.next()) {
+                (Some(only), None) if only.kind == Kind::Variable => true,
+                (Some(only), None) => only.text().is_ok_and(|text| self.rule(&text, 1).is_ok()),
+                _ => false,
+            }
+        };
+        stray::with_suspects(fault, source, text, is_one_statement)
+    }
+
+    /// Reads the rule that `text` begins with, which is the `count`th of its statement.
+    fn rule<'a>(&mut self, text: &'a str, count: usize) -> Parsed<'a, Written<'a>> {
+        if count > Self::MOST_IN_STATEMENT {
+            let fault =
+                Fault::new(text, "this rule and the rest are past the limit of 64 on a line");
+            return Err(fault.help("give each rule a line of its own"));
+        }
+        rule::read(text, &self.actions, &mut self.variables.lists, self.engine)
+    }
+
+    /// Numbers a good rule, which begins as `at` on `line`, and weighs it against its namesakes.
+    fn keep(
+        &mut self,
+        source: &Source,
+        line: u32,
+        at: &str,
+        written: Written<'_>,
+        collector: &mut Collector,
+    ) {
+        let Written { rule, options, is_stub, .. } = written;
+        let identity = options.sid.map(|sid| Identity { gid: options.gid.unwrap_or(1), sid });
+        let is_disabled = options.enable == Some(false);
+        if is_stub && let Some(identity) = identity {
+            let action = rule.action().unwrap_or_default().to_owned();
+            self.revisions.set_state(identity, State { action, is_disabled });
+            return;
+        }
+        collector.push(source, line, Ok(rule));
+        let rule = collector.last_rule();
+        if is_disabled {
+            collector.rule_mut(rule).disable();
+            let message = format!("rule {rule} has `enable:no`, so it never matches");
+            collector.report(source, Fault::new(at, message));
+        }
+        if self.first_stock_use.is_none() && !self.variables.lists.used_stock().is_empty() {
+            self.first_stock_use = Some(source.location(line));
+        }
+        if let Some(identity) = identity {
+            let rev = options.rev.unwrap_or(0);
+            let revision = Revision { rule, rev, location: source.location(line) };
+            if let Some(clash) = self.revisions.add(identity, revision, at, self.engine, collector)
+            {
+                collector.report(source, clash);
+            }
+        }
+    }
+
+    /// Reads a `var`, `ipvar` or `portvar` statement.
+    fn define(
+        &mut self,
+        source: &Rc<Source>,
+        statement: &Statement<'_>,
+        text: &str,
+        purpose: Purpose,
+        collector: &mut Collector,
+    ) -> Result<Outcome, Diagnostic> {
+        let (name, value) = name_and_value(text);
+        let is_name = name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+        if !is_name || value.is_empty() {
+            let message = "expected a name and a value, so this line is left out";
+            return Ok(self.left_out(source, Fault::new(statement.written, message), collector));
+        }
+        let namespace = match text.as_bytes()[0].to_ascii_lowercase() {
+            b'i' => Namespace::Addresses,
+            b'p' => Namespace::Ports,
+            _ => Namespace::Both,
+        };
+        let definition = Definition {
+            name: name.into(),
+            namespace,
+            meaning: Meaning::ListAsOfNow(value.into()),
+            origin: Origin::Near(source.clone(), source.line_of(statement.written)),
+        };
+        if purpose == Purpose::Configuration {
+            self.variables.configure(definition)?;
+            return Ok(Outcome::Understood);
+        }
+        let Some(pinned) = self.variables.pinned(name, namespace) else {
+            self.variables.define(definition)?;
+            return Ok(Outcome::Understood);
+        };
+        match &pinned.origin {
+            Origin::Near(file, line) if pinned.meaning.text() != Some(value) => {
+                let location = file.location(*line);
+                let message = format!("{} keeps its value from {location}", Quoted(name));
+                let help = "`--vars` wins over a definition among the rules; delete one of them";
+                Ok(collector.report(source, Fault::new(statement.written, message).help(help)))
+            }
+            // To override the files is what a value given by itself is for.
+            _ => Ok(Outcome::Irrelevant),
+        }
+    }
+
+    fn include(
+        &mut self,
+        source: &Source,
+        statement: &Statement<'_>,
+        text: &str,
+        purpose: Purpose,
+        collector: &mut Collector,
+    ) -> Result<Outcome, Diagnostic> {
+        let name = argument(text).trim_matches('"');
+        let read = match self.variables.expand_path(name) {
+            Some(path) => self.includes.read(&path, Beside::Includer),
+            None => Err(Refusal::Undefined),
+        };
+        let included = match read {
+            Ok(included) => included,
+            Err(refusal) => {
+                return self.not_included(source, statement, name, &refusal, purpose, collector);
+            }
+        };
+        let has_new_rules = purpose == Purpose::Rules
+            && included.path.as_ref().is_some_and(|path| self.includes.claim_rules(path));
+        if has_new_rules {
+            self.file(&included, Purpose::Rules, collector)?;
+            // The rules that follow are this file's again.
+            collector.begin(source, Format::Snort, 0)?;
+        } else if purpose == Purpose::Configuration {
+            self.file(&included, purpose, collector)?;
+        } else {
+            // The file's warnings are given where its rules are read.
+            self.file(&included, Purpose::Definitions, &mut Collector::default())?;
+        }
+        Ok(Outcome::Understood)
+    }
+
+    fn not_included(
+        &mut self,
+        source: &Source,
+        statement: &Statement<'_>,
+        name: &str,
+        refusal: &Refusal,
+        purpose: Purpose,
+        collector: &mut Collector,
+    ) -> Result<Outcome, Diagnostic> {
+        let is_absent = matches!(refusal, Refusal::Missing(_) | Refusal::Undefined);
+        let lower_case = name.to_ascii_lowercase();
+        let holds_settings = SETTINGS_FILES.iter().any(|end| lower_case.ends_with(end));
+        let holds_unwanted_rules =
+            purpose == Purpose::Configuration && lower_case.ends_with(".rules");
+        if is_absent && (holds_settings || holds_unwanted_rules) {
+            return Ok(Outcome::Irrelevant);
+        }
+        self.includes.note_needed(refusal);
+        let fault = refusal.fault(statement.written, name);
+        // Without a file of rules the others still match rightly. Without a part of the
+        // configuration, every variable would be a guess.
+        if purpose == Purpose::Configuration || matches!(refusal, Refusal::TooMany) {
+            return Err(source.diagnose(fault));
+        }
+        self.variables.note_left_out(&source.location(source.line_of(statement.written)));
+        Ok(collector.report(source, fault))
+    }
+}
+
+/// How the names end of the files that come with Snort and hold neither rules nor variables.
+const SETTINGS_FILES: &[&str] = &[
+    "classification.config",
+    "reference.config",
+    "threshold.conf",
+    "threshold.config",
+    "file_magic.conf",
+];
+
+/// What follows a directive's keyword, without a comment.
+fn argument(statement: &str) -> &str {
+    let code = statement.split_once('#').map_or(statement, |(code, _)| code);
+    code.split_once(char::is_whitespace).map_or("", |(_, rest)| rest.trim())
+}
+
+/// The parts of `ipvar NAME VALUE`.
+fn name_and_value(statement: &str) -> (&str, &str) {
+    let argument = argument(statement);
+    let (name, value) = argument.split_once(char::is_whitespace).unwrap_or((argument, ""));
+    (name, value.trim().trim_matches('"'))
+}
