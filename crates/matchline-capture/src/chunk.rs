@@ -5,9 +5,11 @@ use std::ops::Range;
 
 use matchline_rules::Header;
 
-use crate::decode::decode_with;
+use crate::decode::{decode_layers, decode_plain};
+use crate::frame::Frame;
+use crate::link_type::LinkType;
+use crate::packet::Packet;
 use crate::timestamp::Stamp;
-use crate::{Frame, LinkType, Packet};
 
 /// The raw bytes of a run of whole packets, and where each lies.
 ///
@@ -66,8 +68,12 @@ impl Chunk {
         let buffer = self.buffer.as_slice();
         out.reserve(self.contents.slots.len());
         for slot in &self.contents.slots {
-            let push = |header| out.push(Packet { header, stamp: slot.stamp });
-            decode_with(slot.link, &buffer[slot.range()], push);
+            let bytes = &buffer[slot.range()];
+            let push = |header| out.push(Packet { header: Ok(header), stamp: slot.stamp });
+            if !decode_plain(slot.link, bytes, push) {
+                let stamp = Frame::stamped(slot.link, slot.stamp, bytes).full_stamp();
+                out.push(Packet { header: decode_layers(slot.link, bytes), stamp });
+            }
         }
     }
 

@@ -2,115 +2,116 @@
 //!
 //! Records are framed by hand because a general parser, which builds a value for each, costs more
 //! than all the rest of a packet's decoding; `benches/capture.rs` has the comparison.
+//!
+//! Each format takes its own records. Where another file starts, as after `cat`, it says so, and
+//! [`Container`] changes over. The outcome never depends on the pieces in which the input arrives.
 
-mod clock;
 pub(crate) mod pcap;
 pub(crate) mod pcapng;
 pub(crate) mod trace;
+pub(crate) mod window;
 
-use std::fmt;
-
+use self::pcap::Pcap;
+use self::pcapng::Pcapng;
+use self::trace::Trace;
+use self::window::{Step, Window};
 use crate::chunk::Contents;
-use crate::warning::Warnings;
-use crate::{Error, LinkType};
+use crate::error::Error;
+use crate::format::Format;
+use crate::link_type::LinkType;
+use crate::signature::Signature;
 
-/// The format of an input, under any compression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Format {
-    /// The classic libpcap format.
-    Pcap,
-    /// The pcapng format.
-    Pcapng,
-    /// A ClassBench trace: one header a line.
-    Trace,
+/// Finds the packets of one input, which arrives piece by piece and may be several files.
+pub(crate) struct Container {
+    /// That of the first file.
+    format: Format,
+    file: File,
+    /// Whether any file so far was a pcap file, whose link type is always one that can be read.
+    any_pcap: bool,
 }
 
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Pcap => "pcap",
-            Self::Pcapng => "pcapng",
-            Self::Trace => "ClassBench trace",
-        })
-    }
+pub(crate) enum File {
+    Pcap(Pcap),
+    Pcapng(Pcapng),
+    Trace(Trace),
 }
 
-/// The part of an input that is in memory.
-pub(crate) struct Window<'a> {
-    pub(crate) bytes: &'a [u8],
-    /// How many of `bytes` have been dealt with.
-    pub(crate) at: usize,
-    /// The offset of `bytes` in the input.
-    pub(crate) base: u64,
-    pub(crate) warnings: &'a mut Warnings,
+/// What a container needs before it can go on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// What is left in the window, with more after it.
+    Input,
+    /// What is left in the window is the start of compressed data.
+    Unpacking,
 }
 
-impl<'a> Window<'a> {
-    fn rest(&self) -> &'a [u8] {
-        &self.bytes[self.at..]
+impl Container {
+    pub(crate) fn new(file: File) -> Self {
+        let format = match file {
+            File::Pcap(_) => Format::Pcap,
+            File::Pcapng(_) => Format::Pcapng,
+            File::Trace(_) => Format::Trace,
+        };
+        Self { format, file, any_pcap: format == Format::Pcap }
     }
 
-    pub(crate) fn offset(&self) -> u64 {
-        self.base + self.at as u64
+    pub(crate) fn format(&self) -> Format {
+        self.format
     }
-}
 
-/// Finds the packets of one format, in input that arrives piece by piece.
-pub(crate) trait Container: Send {
-    fn format(&self) -> Format;
-
-    /// Moves past every whole record in `window`, adding its packets to `out`. What is left is
-    /// offered again with more after it. A record's size is checked before it is waited for.
-    fn scan(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error>;
+    /// Moves past every whole record in `window`, adding its packets to `out`. A record's size is
+    /// checked before it is waited for.
+    pub(crate) fn scan(
+        &mut self,
+        window: &mut Window<'_>,
+        out: &mut Contents,
+    ) -> Result<Need, Error> {
+        loop {
+            let step = match &mut self.file {
+                File::Pcap(pcap) => pcap.step(window, &mut out.slots)?,
+                File::Pcapng(pcapng) => pcapng.step(window, &mut out.slots)?,
+                File::Trace(trace) => trace.step(window, &mut out.headers)?,
+            };
+            match step {
+                Step::Advanced => {}
+                Step::NeedsInput => return Ok(Need::Input),
+                Step::OtherFile(Signature::Gzip | Signature::Zstd) => return Ok(Need::Unpacking),
+                Step::OtherFile(Signature::Pcap) => {
+                    if window.rest().len() < pcap::FILE_HEADER {
+                        return Ok(Need::Input);
+                    }
+                    self.file = File::Pcap(Pcap::new(window.rest(), window.offset())?);
+                    self.any_pcap = true;
+                    window.at += pcap::FILE_HEADER;
+                }
+                // To a pcapng file, another is only a new section.
+                Step::OtherFile(Signature::Pcapng) if matches!(self.file, File::Pcapng(_)) => {}
+                Step::OtherFile(Signature::Pcapng) => self.file = File::Pcapng(Pcapng::default()),
+            }
+        }
+    }
 
     /// Judges what is left in `window` when the input has ended. Whatever it still leaves there
     /// counts as cut short.
-    fn finish(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error>;
+    pub(crate) fn finish(
+        &mut self,
+        window: &mut Window<'_>,
+        out: &mut Contents,
+    ) -> Result<(), Error> {
+        let is_cut_file_header = Signature::of(window.rest()) == Some(Signature::Pcap);
+        match &mut self.file {
+            File::Trace(trace) => trace.finish(window, &mut out.headers),
+            _ if is_cut_file_header => Ok(()),
+            File::Pcap(pcap) => pcap.finish(window),
+            File::Pcapng(pcapng) => pcapng.finish(window),
+        }
+    }
 
     /// The first link type, for as long as none has been declared that can be read.
-    fn unreadable(&self) -> Option<LinkType> {
-        None
-    }
-}
-
-/// The byte order of a file or section.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Order {
-    Little,
-    Big,
-}
-
-impl Order {
-    /// The order in which `bytes` spell `magic`.
-    fn of(bytes: [u8; 4], magic: u32) -> Option<Self> {
-        [Self::Little, Self::Big].into_iter().find(|order| order.u32(&bytes, 0) == magic)
-    }
-
-    #[inline(always)]
-    fn u16(self, bytes: &[u8], at: usize) -> u16 {
-        u16::from_le_bytes(self.little(bytes, at))
-    }
-
-    #[inline(always)]
-    fn u32(self, bytes: &[u8], at: usize) -> u32 {
-        let value = u32::from_le_bytes(Self::Little.little(bytes, at));
-        if self == Self::Big { value.swap_bytes() } else { value }
-    }
-
-    fn i64(self, bytes: &[u8], at: usize) -> i64 {
-        i64::from_le_bytes(self.little(bytes, at))
-    }
-
-    /// A field's bytes, least significant first. The caller has checked that they are there.
-    #[inline(always)]
-    fn little<const N: usize>(self, bytes: &[u8], at: usize) -> [u8; N] {
-        let mut field = [0; N];
-        field.copy_from_slice(&bytes[at..at + N]);
-        if self == Self::Big {
-            field.reverse();
+    pub(crate) fn unreadable(&self) -> Option<LinkType> {
+        match &self.file {
+            File::Pcapng(pcapng) if !self.any_pcap => pcapng.unreadable(),
+            _ => None,
         }
-        field
     }
 }

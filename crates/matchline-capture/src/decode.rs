@@ -1,18 +1,22 @@
 //! From the bytes of a frame to its outermost IP header.
 
+mod ethernet;
 mod ethertype;
+mod evidence;
 #[expect(non_upper_case_globals, reason = "pnet names its constants so")]
 mod ip;
 mod llc;
-#[expect(non_upper_case_globals, reason = "pnet names its constants so")]
 mod mpls;
 mod plain;
 mod ppp;
+mod shim;
 
 use matchline_rules::Header;
-use pnet_packet::ethernet::{EtherType, EthernetPacket};
 
-use crate::{LinkType, Skip};
+use crate::layer::Layer;
+use crate::link;
+use crate::link_type::LinkType;
+use crate::skip::Skip;
 
 /// Reads the outermost IP header of a frame. Tunnels are not opened.
 ///
@@ -31,80 +35,52 @@ use crate::{LinkType, Skip};
 #[inline]
 pub fn decode(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
     let mut header = Err(Skip::NotIp);
-    decode_with(link, frame, |decoded| header = decoded);
+    if !decode_plain(link, frame, |plain| header = Ok(plain)) {
+        header = decode_layers(link, frame);
+    }
     header
 }
 
-/// Calls `done` once. Each path then stores its own header where it belongs; returning it would move
-/// it through the stack, where wide loads stall behind the narrow stores that built it.
+/// Takes the short cut for the commonest frames, and returns false if this is not one of them.
+///
+/// The header goes to `found`, which stores it where it belongs. Returning it would move it through
+/// the stack, where wide loads stall behind the narrow stores that built it.
 #[inline(always)]
-pub(crate) fn decode_with(
-    link: LinkType,
-    frame: &[u8],
-    mut done: impl FnMut(Result<Header, Skip>),
-) {
-    if link != LinkType::ETHERNET || plain::ethernet(frame, |header| done(Ok(header))).is_none() {
-        done(layered(link, frame));
-    }
+pub(crate) fn decode_plain(link: LinkType, frame: &[u8], found: impl FnOnce(Header)) -> bool {
+    link == LinkType::ETHERNET && plain::ethernet(frame, found).is_some()
 }
 
-/// The rest of a frame, and what kind of header it starts with.
-pub(crate) enum Layer<'a> {
-    Ethernet(&'a [u8]),
-    /// What follows an EtherType.
-    Typed(EtherType, &'a [u8]),
-    Llc(&'a [u8]),
-    Mpls(&'a [u8]),
-    Pppoe(&'a [u8]),
-    /// PPP, with or without its address and control bytes.
-    Ppp(&'a [u8]),
-    /// IP of the version that it says it is.
-    Ip(&'a [u8]),
-    Ipv6(&'a [u8]),
-}
-
-/// The outcome of taking one header off a frame.
-pub(crate) type Peeled<'a> = Result<Layer<'a>, Skip>;
-
-/// Takes headers off until IP is reached. It is a loop, not a recursion, because a frame can nest
-/// them without end; every turn but one between two layers consumes bytes.
+/// Takes headers off until IP is reached. The loop ends because it cannot come back to a kind of
+/// layer without having consumed bytes.
 #[inline(never)]
-fn layered(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
-    let mut layer = link.peel(frame)?;
+pub(crate) fn decode_layers(link: LinkType, frame: &[u8]) -> Result<Header, Skip> {
+    let mut layer = link::peel(link, frame)?;
     let mut vlan = None;
     let header = loop {
         layer = match layer {
-            Layer::Ethernet(bytes) => {
-                let ethernet = EthernetPacket::new(bytes).ok_or(Skip::Truncated)?;
-                Layer::Typed(ethernet.get_ethertype(), &bytes[14..])
+            Layer::Link(inner, bytes) if inner.is_supported() => link::peel(inner, bytes)?,
+            Layer::Ethernet(bytes) => ethernet::peel(bytes)?,
+            Layer::EthernetInVlan(id, bytes) => {
+                vlan.get_or_insert(id);
+                Layer::Ethernet(bytes)
             }
             Layer::Typed(kind, bytes) => ethertype::peel(kind, bytes, &mut vlan)?,
             Layer::Llc(bytes) => llc::peel(bytes)?,
+            Layer::Nlpid(bytes) => llc::peel_nlpid(bytes)?,
             Layer::Mpls(bytes) => mpls::peel(bytes)?,
             Layer::Pppoe(bytes) => ppp::peel_session(bytes)?,
             Layer::Ppp(bytes) => ppp::peel(bytes)?,
             Layer::Ip(bytes) => break ip::either(bytes)?,
             Layer::Ipv6(bytes) => break ip::v6(bytes)?,
+            Layer::Link(..) => return Err(Skip::UnsupportedLink),
+            Layer::Unknown if evidence::may_hold_ip(frame) => {
+                return Err(Skip::UnsupportedEncapsulation);
+            }
+            Layer::Unknown => return Err(Skip::NotIp),
         };
     };
-    Ok(vlan.map_or(header, |vlan| header.with_vlan(vlan)))
-}
-
-/// Splits a header of `N` bytes from what follows it.
-#[inline]
-pub(crate) fn take<const N: usize>(bytes: &[u8]) -> Result<([u8; N], &[u8]), Skip> {
-    bytes.split_first_chunk().map(|(head, rest)| (*head, rest)).ok_or(Skip::Truncated)
-}
-
-/// What follows a header of `length` bytes.
-#[inline]
-pub(crate) fn after(length: usize, bytes: &[u8]) -> Result<&[u8], Skip> {
-    bytes.get(length..).ok_or(Skip::Truncated)
-}
-
-/// The layer that starts with an EtherType.
-#[inline]
-pub(crate) fn typed(bytes: &[u8]) -> Peeled<'_> {
-    let (kind, rest) = take(bytes)?;
-    Ok(Layer::Typed(EtherType(u16::from_be_bytes(kind)), rest))
+    match vlan {
+        Some(id) => Ok(header.with_vlan(id)),
+        None => Ok(header),
+    }
 }

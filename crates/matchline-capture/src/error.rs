@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::LinkType;
+use crate::link_type::LinkType;
 
 /// Why an input cannot be read, or read further.
 ///

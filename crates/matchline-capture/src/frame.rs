@@ -1,7 +1,10 @@
 //! A packet as it was captured.
 
-use crate::timestamp::Stamp;
-use crate::{LinkType, Packet, Timestamp, decode};
+use crate::decode::decode;
+use crate::link;
+use crate::link_type::LinkType;
+use crate::packet::Packet;
+use crate::timestamp::{Stamp, Timestamp};
 
 /// The captured bytes of one packet, with what the capture says about them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,9 +53,20 @@ impl<'a> Frame<'a> {
 
     /// How many bytes of [`length`](Self::length) the capture declares to be the frame check
     /// sequence, or 0 if it declares none. It is never more than the length.
+    ///
+    /// The frame's own header can declare it too, as radiotap's does.
     #[inline]
     pub fn fcs_length(&self) -> u32 {
-        u32::from(self.stamp.fcs_length()).min(self.length())
+        u32::from(self.full_stamp().fcs_length()).min(self.length())
+    }
+
+    /// The stamp, with a check sequence that only the frame's own header declares.
+    #[inline]
+    pub(crate) fn full_stamp(&self) -> Stamp {
+        if self.stamp.fcs_length() == 0 && link::has_fcs(self.link, self.bytes) {
+            return self.stamp.with_fcs_length(4);
+        }
+        self.stamp
     }
 
     /// The captured bytes.
@@ -66,6 +80,6 @@ impl From<Frame<'_>> for Packet {
     /// Decodes the frame.
     #[inline]
     fn from(frame: Frame<'_>) -> Self {
-        Self { header: decode(frame.link, frame.bytes), stamp: frame.stamp }
+        Self { header: decode(frame.link, frame.bytes), stamp: frame.full_stamp() }
     }
 }

@@ -19,16 +19,24 @@
 //! [`decode()`] reads a single frame, and [`synthesize()`] makes one. A [`Writer`] saves frames.
 //! With the `live` feature, `live::Interface` fills chunks from a network interface.
 
+mod byte_order;
 mod chunk;
 mod container;
 mod decode;
 mod error;
+mod format;
 mod frame;
+mod layer;
+mod limits;
 mod link;
+mod link_type;
 #[cfg(feature = "live")]
 pub mod live;
 mod packet;
 mod reader;
+mod recognize;
+mod signature;
+mod skip;
 mod source;
 mod synthesize;
 mod timestamp;
@@ -36,17 +44,16 @@ mod warning;
 mod writer;
 
 pub use chunk::Chunk;
-pub use container::Format;
 pub use decode::decode;
 pub use error::{CutShort, Error};
+pub use format::Format;
 pub use frame::Frame;
-pub use link::LinkType;
-pub use packet::{Packet, Skip};
+pub use limits::MAX_PACKET;
+pub use link_type::LinkType;
+pub use packet::Packet;
 pub use reader::Reader;
+pub use skip::Skip;
 pub use synthesize::synthesize;
 pub use timestamp::Timestamp;
 pub use warning::Warning;
 pub use writer::Writer;
-
-/// The most bytes that one packet of a capture may hold.
-pub const MAX_PACKET: usize = 16 << 20;

@@ -19,40 +19,20 @@ mod linux;
 #[cfg(any(test, not(target_os = "linux")))]
 #[cfg_attr(target_os = "linux", expect(dead_code))]
 mod portable;
+mod settings;
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "system calls that pnet does not make")]
 mod socket;
 
-use std::time::Duration;
 use std::{fmt, io};
 
 #[cfg(target_os = "linux")]
 use self::linux::Backend;
 #[cfg(not(target_os = "linux"))]
 use self::portable::Backend;
-use crate::{Chunk, Error};
-
-/// The longest that a read waits on a silent link.
-const PATIENCE: Duration = Duration::from_millis(100);
-/// The most packets in one chunk.
-const BATCH: usize = 1024;
-/// Room for the largest frame that segmentation offload builds.
-const FRAME_ROOM: usize = 512 << 10;
-
-/// How to open an [`Interface`].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    promiscuous: bool,
-}
-
-impl Options {
-    /// Whether to take frames addressed to other hosts too. The default is not to.
-    #[must_use]
-    pub fn promiscuous(mut self, promiscuous: bool) -> Self {
-        self.promiscuous = promiscuous;
-        self
-    }
-}
+pub use self::settings::Options;
+use crate::chunk::Chunk;
+use crate::error::Error;
 
 /// A network interface, open for capture in both directions.
 pub struct Interface {

@@ -1,57 +1,12 @@
 //! A decoded packet.
 
-use std::fmt;
-
 use matchline_rules::Header;
-use serde::{Deserialize, Serialize};
 
-use crate::Timestamp;
-use crate::timestamp::Stamp;
+use crate::skip::Skip;
+use crate::timestamp::{Stamp, Timestamp};
 
 /// The shortest Ethernet frame, without its check sequence.
 pub(crate) const MIN_FRAME: u32 = 60;
-
-/// Why a packet has no whole IP header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Skip {
-    /// It carries something else, such as ARP.
-    NotIp,
-    /// The captured bytes end before the IP header does.
-    Truncated,
-    /// A header contradicts itself, as with a wrong version or an impossible length.
-    Malformed,
-    /// The link layer is encrypted.
-    Encrypted,
-    /// It was captured on a kind of link that cannot be read.
-    UnsupportedLink,
-}
-
-impl Skip {
-    /// Every reason, each at the index `reason as usize`.
-    pub const ALL: &[Self] =
-        &[Self::NotIp, Self::Truncated, Self::Malformed, Self::Encrypted, Self::UnsupportedLink];
-
-    /// A stable name in snake case, as in records and summaries.
-    pub const fn as_str(self) -> &'static str {
-        match self {
-            Self::NotIp => "not_ip",
-            Self::Truncated => "truncated",
-            Self::Malformed => "malformed",
-            Self::Encrypted => "encrypted",
-            Self::UnsupportedLink => "unsupported_link",
-        }
-    }
-}
-
-impl fmt::Display for Skip {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-impl std::error::Error for Skip {}
 
 /// What classification and timing need to know of one packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

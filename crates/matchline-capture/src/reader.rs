@@ -3,10 +3,14 @@
 use std::fmt;
 use std::io::Read;
 
-use crate::container::{Container, Window};
-use crate::source::{self, Opened, Source};
-use crate::warning::{Warning, Warnings};
-use crate::{Chunk, CutShort, Error, Format};
+use crate::chunk::Chunk;
+use crate::container::window::Window;
+use crate::container::{Container, Need};
+use crate::error::{CutShort, Error};
+use crate::format::Format;
+use crate::recognize::recognize;
+use crate::source::Source;
+use crate::warning::{Cause, Place, Warning, Warnings};
 
 /// Large enough to spread the cost of a system call, and small enough to stay in a core's cache.
 const READ_SIZE: usize = 256 << 10;
@@ -19,7 +23,7 @@ const MAX_HELD: usize = 4 << 20;
 /// Its memory does not grow with the input. It reads in large pieces, so needs no `BufReader`.
 pub struct Reader {
     source: Source,
-    container: Box<dyn Container>,
+    container: Container,
     /// The start of a record that the last chunk did not have all of.
     tail: Vec<u8>,
     packets: u64,
@@ -38,10 +42,11 @@ impl Reader {
     /// If it cannot be read, is empty, is of no known format, or is a pcap file of a link type that
     /// is not supported.
     pub fn new(input: impl Read + Send + 'static) -> Result<Self, Error> {
-        let Opened { source, container, unread: tail } = source::open(Box::new(input))?;
+        let mut source = Source::new(Box::new(input));
+        let (file, tail) = recognize(&mut source)?;
         Ok(Self {
             source,
-            container,
+            container: Container::new(file),
             tail,
             packets: 0,
             ended: false,
@@ -51,7 +56,7 @@ impl Reader {
         })
     }
 
-    /// The input's format, under any compression.
+    /// The input's format, under any compression. Of files joined end to end, it is the first one's.
     pub fn format(&self) -> Format {
         self.container.format()
     }
@@ -82,26 +87,40 @@ impl Reader {
         if !self.ended
             && let Err(error) = self.fill(chunk)
         {
-            (self.ended, self.failure) = (true, Some(error));
+            self.ended = true;
+            self.failure = Some(error);
         }
         self.packets += chunk.len() as u64;
-        if chunk.is_empty() { self.failure.take().map_or(Ok(false), Err) } else { Ok(true) }
+        if !chunk.is_empty() {
+            return Ok(true);
+        }
+        match self.failure.take() {
+            Some(error) => Err(error),
+            None => Ok(false),
+        }
     }
 
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Error> {
-        let (mut at, mut filled) = (0, self.tail.len());
+        // The chunk's buffer holds input up to `filled`, which has been dealt with up to `at`.
+        let mut at = 0;
+        let mut filled = self.tail.len();
         chunk.space(0..filled).copy_from_slice(&self.tail);
         loop {
+            let bytes = &chunk.buffer[..filled];
             let base = self.source.position() - filled as u64;
-            let mut window =
-                Window { bytes: &chunk.buffer[..filled], at, base, warnings: &mut self.warnings };
-            self.container.scan(&mut window, &mut chunk.contents)?;
+            let mut window = Window { bytes, at, base, warnings: &mut self.warnings };
+            let need = self.container.scan(&mut window, &mut chunk.contents)?;
             at = window.at;
+            if need == Need::Unpacking {
+                self.source.unpack(bytes[at..].to_vec())?;
+                filled = at;
+            }
             if chunk.is_empty() {
                 if at > 0 {
                     // Blocks and comments without packets must not pile up.
                     chunk.buffer.copy_within(at..filled, 0);
-                    (at, filled) = (0, filled - at);
+                    filled -= at;
+                    at = 0;
                 }
             } else if self.container.unreadable().is_none() || filled >= MAX_HELD {
                 self.tail.clear();
@@ -117,19 +136,23 @@ impl Reader {
 
     fn finish(&mut self, chunk: &mut Chunk, at: usize, filled: usize) -> Result<(), Error> {
         self.ended = true;
+        if let Some(offset) = self.source.trailing_bytes() {
+            self.warnings.add(Cause::TrailingBytes, Place::CompressedOffset(offset));
+        }
+        let bytes = &chunk.buffer[..filled];
         let base = self.source.position() - filled as u64;
-        let mut window =
-            Window { bytes: &chunk.buffer[..filled], at, base, warnings: &mut self.warnings };
+        let mut window = Window { bytes, at, base, warnings: &mut self.warnings };
         // Where a trace's compression stops short, its last number may have lost digits.
         if !(self.source.is_cut() && self.container.format() == Format::Trace) {
             self.container.finish(&mut window, &mut chunk.contents)?;
         }
-        let (offset, unfinished) = (window.offset(), window.at < filled);
+        let offset = window.offset();
+        let is_unfinished = window.at < filled;
         if let Some(link) = self.container.unreadable() {
             chunk.clear();
             return Err(Error::UnsupportedLink(link));
         }
-        if unfinished || self.source.is_cut() {
+        if is_unfinished || self.source.is_cut() {
             self.cut_short = Some(CutShort { offset, packets: self.packets + chunk.len() as u64 });
         }
         Ok(())

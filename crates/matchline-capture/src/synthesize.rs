@@ -6,7 +6,7 @@ use crc::{CRC_32_ISCSI, Crc};
 use matchline_rules::{Family, Fragment, Header};
 use pnet_packet::util::checksum;
 
-use crate::MAX_PACKET;
+use crate::limits::MAX_PACKET;
 
 const ICMP: u8 = 1;
 const TCP: u8 = 6;

@@ -1,16 +1,28 @@
 //! Saving frames as a capture.
 
+mod output;
 mod pcap;
 mod pcapng;
 
 use std::fmt;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 
+use self::output::{Output, refusal};
 use self::pcap::Pcap;
 use self::pcapng::Pcapng;
-use crate::{Frame, MAX_PACKET};
+use crate::byte_order::Order;
+use crate::frame::Frame;
+use crate::limits::{MAX_PACKET, USUAL_SNAP_LENGTH};
+use crate::link;
+use crate::link_type::LinkType;
 
-/// Writes frames unchanged: their bytes, original lengths and times to the nanosecond.
+/// Writes frames as a capture that tcpdump and tshark read: their bytes, original lengths, declared
+/// check sequences and times to the nanosecond.
+///
+/// A frame is changed only where those programs need it. They stop at one of over 262,144 bytes, so
+/// only that many are kept. They also expect a header in the capturing host's byte order, such as
+/// NFLOG's, to be in the file's. So the file takes the order of its first frame, and later headers
+/// are turned to match.
 ///
 /// It makes several small writes for each frame, so give it a [`BufWriter`](io::BufWriter) rather
 /// than a bare file.
@@ -31,6 +43,14 @@ use crate::{Frame, MAX_PACKET};
 pub struct Writer<W: Write> {
     out: W,
     encoder: Encoder,
+    /// The link type of the first frame, and the byte order of the file.
+    first: Option<(LinkType, Order)>,
+    /// The first link type that differs from that one.
+    second_link: Option<LinkType>,
+    /// How many frames have lost their ends.
+    shortened: u64,
+    /// Room for a frame whose byte order is changed.
+    swapped: Vec<u8>,
 }
 
 enum Encoder {
@@ -41,29 +61,76 @@ enum Encoder {
 impl<W: Write> Writer<W> {
     /// Writes pcapng, which can mix link types and leave times out.
     pub fn new(out: W) -> Self {
-        Self { out, encoder: Encoder::Pcapng(Pcapng::default()) }
+        Self::with_encoder(out, Encoder::Pcapng(Pcapng::default()))
     }
 
     /// Writes classic pcap with nanosecond times. A frame without a time gets the Unix epoch.
     pub fn pcap(out: W) -> Self {
-        Self { out, encoder: Encoder::Pcap(Pcap::default()) }
+        Self::with_encoder(out, Encoder::Pcap(Pcap::default()))
+    }
+
+    fn with_encoder(out: W, encoder: Encoder) -> Self {
+        Self { out, encoder, first: None, second_link: None, shortened: 0, swapped: Vec::new() }
     }
 
     /// Appends a frame.
     ///
     /// # Errors
     ///
-    /// If the write fails, or with [`ErrorKind::InvalidInput`] if the format cannot hold the frame:
+    /// If the write fails, or with [`io::ErrorKind::InvalidInput`] if the format cannot hold the frame:
     /// it is over [`MAX_PACKET`] or, in classic pcap, is of a second link type or from outside the
     /// years 1970 to 2106. A frame that is refused leaves the output whole.
     pub fn write(&mut self, frame: Frame<'_>) -> io::Result<()> {
         if frame.bytes().len() > MAX_PACKET {
             return Err(refusal("a frame is over the limit of 16 MiB a packet".to_owned()));
         }
-        match &mut self.encoder {
-            Encoder::Pcap(pcap) => pcap.write(frame, &mut self.out),
-            Encoder::Pcapng(pcapng) => pcapng.write(frame, &mut self.out),
+        let link = frame.link();
+        let is_too_long = frame.bytes().len() > USUAL_SNAP_LENGTH as usize;
+        let mut bytes = frame.bytes();
+        if is_too_long {
+            bytes = &bytes[..USUAL_SNAP_LENGTH as usize];
         }
+        let host_order = link::host_order(link, bytes);
+        let (first_link, order) = self.first.unwrap_or((link, host_order.unwrap_or_default()));
+        if host_order.is_some_and(|host_order| host_order != order) {
+            bytes.clone_into(&mut self.swapped);
+            link::swap_host_order(link, &mut self.swapped);
+            bytes = &self.swapped;
+        }
+
+        let frame = Frame::stamped(link, frame.stamp, bytes);
+        let mut out = Output { sink: &mut self.out, order };
+        match &mut self.encoder {
+            Encoder::Pcap(pcap) => pcap.write(frame, &mut out)?,
+            Encoder::Pcapng(pcapng) => pcapng.write(frame, &mut out)?,
+        }
+        self.first = Some((first_link, order));
+        if link != first_link {
+            self.second_link.get_or_insert(link);
+        }
+        self.shortened += u64::from(is_too_long);
+        Ok(())
+    }
+
+    /// What the reader of the output should know about the frames so far, a sentence for each
+    /// matter: that some were shortened, or that tcpdump cannot read them all.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.shortened > 0 {
+            let plural = if self.shortened == 1 { "" } else { "s" };
+            warnings.push(format!(
+                "only the first 262,144 bytes of {} longer packet{plural} were saved, \
+                 as tcpdump and Wireshark read no more; the rest is still in the input",
+                self.shortened
+            ));
+        }
+        if let (Some((first, _)), Some(second)) = (self.first, self.second_link) {
+            warnings.push(format!(
+                "it mixes link types {first} and {second}, which Wireshark reads but tcpdump \
+                 does not; for tcpdump, save each link's packets separately"
+            ));
+        }
+        warnings
     }
 
     /// Flushes the output, so that a program at the other end of a pipe sees every frame so far.
@@ -81,9 +148,11 @@ impl<W: Write> Writer<W> {
     ///
     /// If the write fails.
     pub fn finish(mut self) -> io::Result<W> {
+        // This writes only if no frame has set a byte order.
+        let mut out = Output { sink: &mut self.out, order: Order::default() };
         match &mut self.encoder {
-            Encoder::Pcap(pcap) => pcap.finish(&mut self.out)?,
-            Encoder::Pcapng(pcapng) => pcapng.finish(&mut self.out)?,
+            Encoder::Pcap(pcap) => pcap.finish(&mut out)?,
+            Encoder::Pcapng(pcapng) => pcapng.finish(&mut out)?,
         }
         self.out.flush()?;
         Ok(self.out)
@@ -94,18 +163,4 @@ impl<W: Write> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").finish_non_exhaustive()
     }
-}
-
-fn refusal(reason: String) -> io::Error {
-    io::Error::new(ErrorKind::InvalidInput, reason)
-}
-
-/// Both formats are written as little-endian words, on any host.
-fn words<const N: usize>(out: &mut impl Write, words: [u32; N]) -> io::Result<()> {
-    out.write_all(words.map(u32::to_le_bytes).as_flattened())
-}
-
-/// Two 16-bit fields that share a word.
-fn halves(first: u16, second: u16) -> u32 {
-    u32::from(second) << 16 | u32::from(first)
 }

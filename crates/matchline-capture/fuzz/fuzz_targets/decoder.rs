@@ -4,23 +4,28 @@
 use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
-use matchline_capture::{LinkType, decode, synthesize};
+use matchline_capture::{Frame, LinkType, Packet, decode, synthesize};
 
 static LINKS: LazyLock<Vec<LinkType>> =
     LazyLock::new(|| (0..=u16::MAX).map(LinkType::new).filter(|l| l.is_supported()).collect());
 
 fuzz_target!(|frame: &[u8]| {
     let mut rebuilt = Vec::new();
-    for header in LINKS.iter().filter_map(|&link| decode(link, frame).ok()) {
-        synthesize(&header, frame.len() as u32, &mut rebuilt);
+    for &link in LINKS.iter() {
+        let packet = Packet::from(Frame::new(link, None, frame.len() as u32, frame));
+        let Ok(header) = packet.header() else { continue };
+        synthesize(header, frame.len() as u32, &mut rebuilt);
         let again = decode(LinkType::ETHERNET, &rebuilt).unwrap();
         assert_eq!((again.src(), again.dst()), (header.src(), header.dst()));
         assert_eq!((again.proto(), again.fragment()), (header.proto(), header.fragment()));
     }
-    // A service tag keeps a frame off the decoder's short cut, and must change nothing else.
-    if let Some((addresses, rest)) = frame.split_at_checked(12) {
+    // A service tag keeps a frame off the decoder's short cut, and must change nothing else. Only
+    // ISL, which is told by its address, cannot have one.
+    if let Some((addresses, rest)) = frame.split_at_checked(12)
+        && addresses[1..5] != [0, 0x0c, 0, 0]
+    {
         let tagged = [addresses, &[0x88, 0xa8, 0, 5], rest].concat();
-        let expected = decode(LinkType::ETHERNET, frame).map(|header| header.with_vlan(5));
-        assert_eq!(decode(LinkType::ETHERNET, &tagged), expected);
+        let expected = decode(LinkType::ETHERNET, frame).ok().map(|header| header.with_vlan(5));
+        assert_eq!(decode(LinkType::ETHERNET, &tagged).ok(), expected);
     }
 });

@@ -4,7 +4,7 @@
 use std::io::{self, Cursor, Read};
 
 use libfuzzer_sys::fuzz_target;
-use matchline_capture::{Chunk, Packet, Reader, Writer};
+use matchline_capture::{Chunk, CutShort, Error, Packet, Reader, Writer};
 
 /// Compression can turn a few bytes into more packets than there is time for.
 const ENOUGH: usize = 20_000;
@@ -18,37 +18,58 @@ impl Read for Pieces {
     }
 }
 
-/// The packets, whether they ended well, and their frames as pcapng.
-fn read(input: &[u8], piece: usize) -> (Vec<Packet>, bool, Vec<u8>) {
-    let (mut chunk, mut packets) = (Chunk::default(), Vec::new());
-    let mut writer = Writer::new(Vec::new());
-    let outcome = Reader::new(Pieces(Cursor::new(input.to_vec()), piece)).and_then(|mut reader| {
-        while packets.len() < ENOUGH && reader.read(&mut chunk)? {
-            chunk.decode(&mut packets);
-            for frame in (0..chunk.len()).filter_map(|index| chunk.frame(index)) {
-                writer.write(frame).unwrap();
-            }
+#[derive(Debug, Default, PartialEq)]
+struct Outcome {
+    packets: Vec<Packet>,
+    warnings: Vec<String>,
+    cut_short: Option<CutShort>,
+}
+
+/// Reads `input` into `outcome`, `piece` bytes at a time, and gives its frames to `writer`.
+fn read(
+    input: &[u8],
+    piece: usize,
+    outcome: &mut Outcome,
+    writer: &mut Writer<Vec<u8>>,
+) -> Result<(), Error> {
+    let mut reader = Reader::new(Pieces(Cursor::new(input.to_vec()), piece))?;
+    let mut chunk = Chunk::default();
+    while outcome.packets.len() < ENOUGH && reader.read(&mut chunk)? {
+        chunk.decode(&mut outcome.packets);
+        for frame in (0..chunk.len()).filter_map(|index| chunk.frame(index)) {
+            writer.write(frame).unwrap();
         }
-        Ok(())
-    });
-    if let Err(error) = &outcome {
-        assert!(!error.to_string().contains(|c: char| c.is_control() && c != '\n'));
     }
-    (packets, outcome.is_ok(), writer.finish().unwrap())
+    outcome.warnings = reader.warnings().iter().map(ToString::to_string).collect();
+    outcome.cut_short = reader.cut_short();
+    Ok(())
+}
+
+/// The outcome of reading `input`, if it ends well.
+fn read_again(input: &[u8], piece: usize) -> Result<Outcome, Error> {
+    let mut outcome = Outcome::default();
+    read(input, piece, &mut outcome, &mut Writer::new(Vec::new()))?;
+    Ok(outcome)
 }
 
 fuzz_target!(|input: &[u8]| {
-    let (packets, sound, written) = read(input, usize::MAX);
-    // How much comes out of damaged compression depends on the size of the reads.
-    if sound && packets.len() < ENOUGH {
-        let (again, sound, _) = read(input, 1 + input.len() % 61);
-        assert!(sound && again == packets);
+    let mut whole = Outcome::default();
+    let mut writer = Writer::new(Vec::new());
+    match read(input, usize::MAX, &mut whole, &mut writer) {
+        // How much comes out of damaged compression depends on the size of the reads.
+        Err(error) => assert!(!error.to_string().contains(|c: char| c.is_control() && c != '\n')),
+        Ok(()) if whole.packets.len() >= ENOUGH => {}
+        Ok(()) => assert_eq!(read_again(input, 1 + input.len() % 61).unwrap(), whole),
     }
-    let (reread, sound, _) = read(&written, usize::MAX);
-    if sound {
-        for (before, after) in packets.iter().zip(reread) {
-            assert_eq!((before.header(), before.length()), (after.header(), after.length()));
-            assert!(before.timestamp().is_none() || before.timestamp() == after.timestamp());
-        }
+
+    let reread = match read_again(&writer.finish().unwrap(), usize::MAX) {
+        // Every frame may have been of a link that cannot be read.
+        Err(Error::UnsupportedLink(_)) => return,
+        reread => reread.unwrap(),
+    };
+    assert!(reread.warnings.is_empty() && reread.cut_short.is_none());
+    for (before, after) in whole.packets.iter().zip(reread.packets) {
+        assert_eq!((before.header(), before.length()), (after.header(), after.length()));
+        assert_eq!(before.timestamp(), after.timestamp());
     }
 });

@@ -1,32 +1,34 @@
 //! The pcapng format (draft-ietf-opsawg-pcapng).
 
-use super::clock::Clock;
-use super::{Container, Format, Order, Window};
-use crate::chunk::{Contents, Slot};
+mod clock;
+pub(crate) mod codes;
+mod options;
+
+use self::codes::{
+    BYTE_ORDER_MAGIC, ENHANCED_PACKET, INTERFACE, OBSOLETE_PACKET, SECTION, SIMPLE_PACKET,
+    is_free_of_packets,
+};
+use self::options::{Interface, amend};
+use super::window::{Step, Window};
+use crate::byte_order::Order;
+use crate::chunk::Slot;
+use crate::error::Error;
+use crate::limits::MAX_PACKET;
+use crate::link_type::LinkType;
 use crate::timestamp::Stamp;
 use crate::warning::Cause;
-use crate::{Error, LinkType, MAX_PACKET};
 
-pub(crate) const SECTION: u32 = 0x0a0d_0d0a;
-pub(crate) const INTERFACE: u32 = 1;
-const OBSOLETE_PACKET: u32 = 2;
-pub(crate) const SIMPLE_PACKET: u32 = 3;
-pub(crate) const ENHANCED_PACKET: u32 = 6;
-
-pub(crate) const BYTE_ORDER_MAGIC: u32 = 0x1a2b_3c4d;
-pub(crate) const IF_TSRESOL: u16 = 9;
-pub(crate) const IF_TSOFFSET: u16 = 14;
-
-pub(crate) const MAX_INTERFACES: usize = 1 << 16;
+const MAX_INTERFACES: usize = 1 << 16;
 /// The largest block held in memory: a packet at the limit, with room for options.
 const MAX_BLOCK: u32 = MAX_PACKET as u32 + (128 << 10);
+/// Blocks and their fields come in whole words.
+const WORD: usize = 4;
+/// A type, a length, and the length again.
+const LEAST_BLOCK: usize = 3 * WORD;
 /// What comes before the bytes in an enhanced or obsolete packet block.
 const PACKET_HEADER: usize = 28;
 
-pub(crate) fn is_pcapng(start: &[u8]) -> bool {
-    start.starts_with(&SECTION.to_le_bytes())
-}
-
+#[derive(Default)]
 pub(crate) struct Pcapng {
     order: Order,
     /// Those of the current section.
@@ -34,13 +36,6 @@ pub(crate) struct Pcapng {
     first_link: Option<LinkType>,
     any_readable: bool,
     passing: Option<Passing>,
-}
-
-#[derive(Clone, Copy)]
-struct Interface {
-    link: LinkType,
-    snap_length: u32,
-    clock: Clock,
 }
 
 /// A block that holds nothing of use and is too large to keep, so is dropped as it arrives.
@@ -51,95 +46,117 @@ struct Passing {
 }
 
 impl Pcapng {
-    pub(crate) fn new() -> Self {
-        Self {
-            order: Order::Little,
-            interfaces: Vec::new(),
-            first_link: None,
-            any_readable: false,
-            passing: None,
+    /// Takes a run of ordinary packets, and then whatever ends the run.
+    pub(super) fn step(
+        &mut self,
+        window: &mut Window<'_>,
+        out: &mut Vec<Slot>,
+    ) -> Result<Step, Error> {
+        if let Some(block) = self.passing {
+            return self.pass(block, window);
         }
+        // Each order gets its own copy of the loop.
+        match self.order {
+            Order::Little => self.run(Order::Little, window, out),
+            Order::Big => self.run(Order::Big, window, out),
+        }
+        self.block(window, out)
     }
 
     /// Takes sound enhanced packet blocks of one interface for as long as they last, which in most
     /// files is to the end. Anything else is left to `block`.
     #[inline(always)]
     fn run(&self, order: Order, window: &mut Window<'_>, out: &mut Vec<Slot>) {
-        let (bytes, mut rest) = (window.bytes, window.rest());
-        let Some(id) = rest.get(8..12).map(|id| order.u32(id, 0)) else { return };
-        let Some(&Interface { link, clock, .. }) = self.interfaces.get(id as usize) else { return };
+        let bytes = window.bytes;
+        let mut rest = window.rest();
+        let Some(id) = word(order, rest, 8) else { return };
+        let Some(&interface) = self.interfaces.get(id as usize) else { return };
         while let Some(header) = rest.first_chunk::<PACKET_HEADER>() {
-            let (size, captured) = (order.u32(header, 4), order.u32(header, 20));
+            let size = order.u32(header, 4);
+            let captured = order.u32(header, 20);
             let Some((block, next)) = rest.split_at_checked(size as usize) else { break };
+            // The padding and the options.
+            let spare = i64::from(size) - i64::from(captured) - (PACKET_HEADER + WORD) as i64;
+            let is_whole_words_within_limit = size & !(MAX_PACKET as u32 - 4) == 0;
             if order.u32(header, 0) != ENHANCED_PACKET
                 || order.u32(header, 8) != id
-                || size & !(MAX_PACKET as u32 - 4) != 0
-                || u64::from(size) < u64::from(captured) + PACKET_HEADER as u64 + 4
-                || order.u32(block, block.len() - 4) != size
+                || !is_whole_words_within_limit
+                || spare < 0
+                || order.u32(block, block.len() - WORD) != size
             {
                 break;
             }
+            let Some(time) = interface.clock.time(ticks(order, header)) else { break };
+            let mut stamp = Stamp::new(Some(time), order.u32(header, 24), interface.fcs_length);
+            if spare >= WORD as i64 {
+                std::hint::cold_path();
+                stamp = amend(stamp, order, packet_options(&block[..block.len() - WORD], captured));
+            }
             let start = bytes.len() - rest.len() + PACKET_HEADER;
-            let time = clock.time(ticks(order, header));
-            out.push(Slot::new(link, Stamp::new(time, order.u32(header, 24), 0), start, captured));
+            out.push(Slot::new(interface.link, stamp, start, captured));
             rest = next;
         }
         window.at = bytes.len() - rest.len();
     }
 
-    /// Takes one block of any kind. Returns false if more input is needed.
-    fn block(&mut self, window: &mut Window<'_>, out: &mut Vec<Slot>) -> Result<bool, Error> {
-        let (rest, offset) = (window.rest(), window.offset());
-        let Some(&[.., a, b, c, d]) = rest.first_chunk::<12>() else { return Ok(false) };
+    /// Takes one block of any kind, or what stands in place of one.
+    fn block(&mut self, window: &mut Window<'_>, out: &mut Vec<Slot>) -> Result<Step, Error> {
+        let rest = window.rest();
+        let offset = window.offset();
+        if rest.len() < LEAST_BLOCK {
+            return Ok(Step::NeedsInput);
+        }
         let kind = self.order.u32(rest, 0);
         if kind == SECTION {
-            self.order = Order::of([a, b, c, d], BYTE_ORDER_MAGIC)
+            self.order = Order::of_magic(&rest[8..], BYTE_ORDER_MAGIC)
                 .ok_or_else(|| Error::damaged(offset, "a section has no byte-order mark"))?;
+        } else if let Some(step) = window.between_records(WORD) {
+            return Ok(step);
         }
         let length = self.order.u32(rest, 4);
-        let (least, needed) = match kind {
+        let (least, is_read) = match kind {
             SECTION => (28, true),
             INTERFACE => (20, true),
             SIMPLE_PACKET => (16, true),
             ENHANCED_PACKET | OBSOLETE_PACKET => (32, true),
-            _ => (12, false),
+            _ => (LEAST_BLOCK as u32, false),
         };
         if length < least {
             return Err(impossible_length(kind, length, offset));
         }
         if length > MAX_BLOCK {
-            if needed {
+            if is_read {
                 return Err(Error::oversized(offset, "a block", length));
             }
+            leave_unread(kind, window);
             self.passing = Some(Passing { offset, length });
-            return Ok(true);
+            return Ok(Step::Advanced);
         }
         // Some early writers left the padding out of the length.
-        let Some(block) = rest.get(..length.next_multiple_of(4) as usize) else { return Ok(false) };
-        let (block, trailer) = block.split_at(block.len() - 4);
+        let size = (length as usize).next_multiple_of(WORD);
+        let Some(block) = rest.get(..size) else { return Ok(Step::NeedsInput) };
+        let (block, trailer) = block.split_at(size - WORD);
         self.check_trailer(trailer, length, offset)?;
         match kind {
             SECTION => self.section(block, offset)?,
             INTERFACE => self.declare(block, offset)?,
             SIMPLE_PACKET => out.push(self.simple_packet(block, window)?),
             ENHANCED_PACKET | OBSOLETE_PACKET => out.push(self.packet(kind, block, window)?),
-            // Names, statistics, journal entries, secrets and custom blocks.
-            4 | 5 | 9 | 10 | 0xbad | 0x4000_0bad => {}
-            _ => window.warnings.add(Cause::UnknownBlock(kind), offset),
+            _ => leave_unread(kind, window),
         }
-        window.at += block.len() + 4;
-        Ok(true)
+        window.at += size;
+        Ok(Step::Advanced)
     }
 
-    /// Drops what has arrived of an oversized block. Returns false if more input is needed.
-    fn pass(&mut self, block: Passing, window: &mut Window<'_>) -> Result<bool, Error> {
+    /// Drops what has arrived of an oversized block.
+    fn pass(&mut self, block: Passing, window: &mut Window<'_>) -> Result<Step, Error> {
         let trailer = block.offset + u64::from(block.length).next_multiple_of(4) - 4;
         window.at += (trailer - window.offset()).min(window.rest().len() as u64) as usize;
-        let Some(trailer) = window.rest().get(..4) else { return Ok(false) };
+        let Some(trailer) = window.rest().get(..WORD) else { return Ok(Step::NeedsInput) };
         self.check_trailer(trailer, block.length, block.offset)?;
-        window.at += 4;
+        window.at += WORD;
         self.passing = None;
-        Ok(true)
+        Ok(Step::Advanced)
     }
 
     fn check_trailer(&self, trailer: &[u8], length: u32, offset: u64) -> Result<(), Error> {
@@ -152,7 +169,8 @@ impl Pcapng {
     }
 
     fn section(&mut self, block: &[u8], offset: u64) -> Result<(), Error> {
-        let (major, minor) = (self.order.u16(block, 12), self.order.u16(block, 14));
+        let major = self.order.u16(block, 12);
+        let minor = self.order.u16(block, 14);
         if major != 1 {
             let problem = format!("pcapng version {major}.{minor} is unknown");
             return Err(Error::damaged(offset, problem));
@@ -166,26 +184,11 @@ impl Pcapng {
             let found = "one more interface".to_owned();
             return Err(Error::Limit { offset, found, limit: "65,536 interfaces a section" });
         }
-        let mut clock = Clock::default();
-        let mut options = &block[16..];
-        while options.len() >= 4 {
-            let (code, size) = (self.order.u16(options, 0), self.order.u16(options, 2) as usize);
-            match (code, options.get(4..4 + size)) {
-                (0, _) => break,
-                (IF_TSRESOL, Some(&[resolution])) => clock.resolution = resolution,
-                (IF_TSOFFSET, Some(value)) if size == 8 => clock.offset = self.order.i64(value, 0),
-                (IF_TSRESOL | IF_TSOFFSET, _) | (_, None) => {
-                    let problem = format!("option {code} of an interface cannot be {size} bytes");
-                    return Err(Error::damaged(offset, problem));
-                }
-                _ => {}
-            }
-            options = &options[4 + size.next_multiple_of(4)..];
-        }
-        let link = LinkType::new(self.order.u16(block, 8));
-        self.first_link.get_or_insert(link);
-        self.any_readable |= link.is_supported();
-        self.interfaces.push(Interface { link, snap_length: self.order.u32(block, 12), clock });
+        let interface = Interface::read(self.order, block)
+            .map_err(|problem| Error::damaged(offset, problem))?;
+        self.first_link.get_or_insert(interface.link);
+        self.any_readable |= interface.link.is_supported();
+        self.interfaces.push(interface);
         Ok(())
     }
 
@@ -198,7 +201,7 @@ impl Pcapng {
         })
     }
 
-    fn packet(&self, kind: u32, block: &[u8], window: &Window<'_>) -> Result<Slot, Error> {
+    fn packet(&self, kind: u32, block: &[u8], window: &mut Window<'_>) -> Result<Slot, Error> {
         let order = self.order;
         let id = match kind {
             OBSOLETE_PACKET => order.u16(block, 8).into(),
@@ -207,13 +210,13 @@ impl Pcapng {
         let interface = self.interface(id, window.offset())?;
         let captured = order.u32(block, 20);
         check_captured(captured, block.len() - PACKET_HEADER, window.offset())?;
-        let (time, length) = (interface.clock.time(ticks(order, block)), order.u32(block, 24));
-        Ok(Slot::new(
-            interface.link,
-            Stamp::new(time, length, 0),
-            window.at + PACKET_HEADER,
-            captured,
-        ))
+        let time = interface.clock.time(ticks(order, block));
+        if time.is_none() {
+            window.warn(Cause::TimeOutOfRange);
+        }
+        let stamp = Stamp::new(time, order.u32(block, 24), interface.fcs_length);
+        let stamp = amend(stamp, order, packet_options(block, captured));
+        Ok(Slot::new(interface.link, stamp, window.at + PACKET_HEADER, captured))
     }
 
     /// Such a block has no time, and leaves its interface and its captured length implied.
@@ -225,8 +228,48 @@ impl Pcapng {
             snap_length => length.min(snap_length),
         };
         check_captured(captured, block.len() - 12, window.offset())?;
-        Ok(Slot::new(interface.link, Stamp::new(None, length, 0), window.at + 12, captured))
+        let stamp = Stamp::new(None, length, interface.fcs_length);
+        Ok(Slot::new(interface.link, stamp, window.at + 12, captured))
     }
+
+    /// A damaged length also runs past the end of the file, and must not pass for a cut.
+    pub(super) fn finish(&self, window: &mut Window<'_>) -> Result<(), Error> {
+        if let Some(block) = self.passing {
+            return Err(Error::oversized(block.offset, "an unfinished block", block.length));
+        }
+        window.pass_last_padding(WORD);
+        let rest = window.rest();
+        let offset = window.offset();
+        if offset == 0 {
+            return Err(Error::damaged(0, "the capture ends inside its file header"));
+        }
+        let Some(length) = word(self.order, rest, 4) else { return Ok(()) };
+        let kind = self.order.u32(rest, 0);
+        if let Some(end) = true_end(self.order, rest) {
+            return self.check_trailer(&rest[end - 4..], length, offset);
+        }
+        // A new section's length may be in the other byte order.
+        if !length.is_multiple_of(4) && kind != SECTION {
+            return Err(impossible_length(kind, length, offset));
+        }
+        Ok(())
+    }
+
+    /// The first link type, for as long as none has been declared that can be read.
+    pub(super) fn unreadable(&self) -> Option<LinkType> {
+        if self.any_readable { None } else { self.first_link }
+    }
+}
+
+fn leave_unread(kind: u32, window: &mut Window<'_>) {
+    if !is_free_of_packets(kind) {
+        window.warn(Cause::UnknownBlock(kind));
+    }
+}
+
+/// The options of a packet block that has lost its trailer, and that has room for `captured` bytes.
+fn packet_options(block: &[u8], captured: u32) -> &[u8] {
+    &block[PACKET_HEADER + (captured as usize).next_multiple_of(WORD)..]
 }
 
 fn impossible_length(kind: u32, length: u32, offset: u64) -> Error {
@@ -264,53 +307,4 @@ fn check_captured(captured: u32, room: usize, offset: u64) -> Result<(), Error> 
 #[inline(always)]
 fn ticks(order: Order, block: &[u8]) -> u64 {
     u64::from(order.u32(block, 12)) << 32 | u64::from(order.u32(block, 16))
-}
-
-impl Container for Pcapng {
-    fn format(&self) -> Format {
-        Format::Pcapng
-    }
-
-    fn scan(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error> {
-        loop {
-            let progress = if let Some(block) = self.passing {
-                self.pass(block, window)?
-            } else {
-                // Each order gets its own copy of the loop.
-                match self.order {
-                    Order::Little => self.run(Order::Little, window, &mut out.slots),
-                    Order::Big => self.run(Order::Big, window, &mut out.slots),
-                }
-                self.block(window, &mut out.slots)?
-            };
-            if !progress {
-                return Ok(());
-            }
-        }
-    }
-
-    /// A damaged length also runs past the end of the file, and must not pass for a cut.
-    fn finish(&mut self, window: &mut Window<'_>, _: &mut Contents) -> Result<(), Error> {
-        let (rest, offset) = (window.rest(), window.offset());
-        if let Some(block) = self.passing {
-            return Err(Error::oversized(block.offset, "an unfinished block", block.length));
-        }
-        if offset == 0 {
-            return Err(Error::damaged(0, "the capture ends inside its file header"));
-        }
-        let Some(length) = word(self.order, rest, 4) else { return Ok(()) };
-        let kind = self.order.u32(rest, 0);
-        if let Some(end) = true_end(self.order, rest) {
-            return self.check_trailer(&rest[end - 4..], length, offset);
-        }
-        // A new section's length may be in the other byte order.
-        if !length.is_multiple_of(4) && kind != SECTION {
-            return Err(impossible_length(kind, length, offset));
-        }
-        Ok(())
-    }
-
-    fn unreadable(&self) -> Option<LinkType> {
-        self.first_link.filter(|_| !self.any_readable)
-    }
 }

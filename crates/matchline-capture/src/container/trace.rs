@@ -1,17 +1,24 @@
-//! ClassBench traces: a header a line, as two addresses, two ports and a protocol.
+//! ClassBench traces: a header a line.
+//!
+//! A line is a header, or is known not to matter (a comment, column titles), or is reported. Text
+//! above the first header gets a warning. After it, a line that is not understood may be a damaged
+//! header, so is an error.
 
-use std::net::{IpAddr, Ipv4Addr};
+pub(crate) mod line;
+mod tidy;
+mod titles;
 
 use matchline_rules::Header;
 use memchr::memchr2;
 
-use super::{Container, Format, Window};
-use crate::Error;
-use crate::chunk::Contents;
+use self::line::{COLUMNS, COLUMNS_OF_A_SECOND, Line};
+use self::tidy::tidy;
+use self::titles::{Titles, titles};
+use super::window::{Step, Window};
+use crate::error::Error;
+use crate::warning::{Cause, Place, Warnings};
 
 pub(crate) const MAX_LINE: usize = 1 << 20;
-/// How many characters of a bad line an error repeats.
-const QUOTED: usize = 120;
 
 #[derive(Default)]
 pub(crate) struct Trace {
@@ -21,132 +28,152 @@ pub(crate) struct Trace {
     searched: usize,
     /// Whether the last line ended in CR, so that an LF may still belong to it.
     after_cr: bool,
+    /// How many numeric columns the first header had.
+    first_columns: Option<usize>,
+    /// Whether any header so far had no columns after its protocol.
+    any_without_extra: bool,
+}
+
+/// What a line near the start of an input says about whether that is a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sign {
+    /// It is blank or a comment.
+    None,
+    /// It is a header, or a row of column titles.
+    Trace,
+    /// It has the look of a header, with something wrong.
+    FaultyHeader,
+    OtherText,
+}
+
+pub(crate) fn sign(text: &[u8]) -> Sign {
+    let content = tidy(text);
+    if content.is_empty() {
+        Sign::None
+    } else if line::parse(&content).is_ok() || titles(text).is_some() {
+        Sign::Trace
+    } else if line::resembles_header(&content) {
+        Sign::FaultyHeader
+    } else {
+        Sign::OtherText
+    }
 }
 
 impl Trace {
-    fn line(&mut self, text: &[u8], out: &mut Vec<Header>) -> Result<(), Error> {
-        let content = content(text);
-        if !content.is_empty() {
-            out.push(header(content).map_err(|problem| self.error(text, problem))?);
-        }
-        self.lines += 1;
-        Ok(())
-    }
-
-    fn error(&self, text: &[u8], problem: String) -> Error {
-        Error::TraceLine { line: self.lines + 1, text: quote(text), problem }
-    }
-}
-
-impl Container for Trace {
-    fn format(&self) -> Format {
-        Format::Trace
-    }
-
-    fn scan(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error> {
+    /// Takes every whole line.
+    pub(super) fn step(
+        &mut self,
+        window: &mut Window<'_>,
+        out: &mut Vec<Header>,
+    ) -> Result<Step, Error> {
         loop {
+            if window.rest().first() == Some(&0) {
+                window.pass_padding(window.leading_zeros());
+            }
             let rest = window.rest();
             let end = memchr2(b'\n', b'\r', &rest[self.searched..]).map(|at| self.searched + at);
             if end.unwrap_or(rest.len()) > MAX_LINE {
-                return Err(self.error(rest, "longer than the limit of 1 MiB a line".to_owned()));
+                return Err(self.error(rest, "longer than the limit of 1 MiB a line"));
             }
             let Some(end) = end else {
                 self.searched = rest.len();
-                return Ok(());
+                return Ok(Step::NeedsInput);
             };
-            if !(self.after_cr && rest[0] == b'\n') {
-                self.line(&rest[..end], &mut out.headers)?;
+            let is_second_half_of_crlf = self.after_cr && rest[0] == b'\n';
+            if !is_second_half_of_crlf {
+                self.line(&rest[..end], window.warnings, out)?;
+                self.lines += 1;
             }
-            (self.searched, self.after_cr) = (0, rest[end] == b'\r');
+            self.searched = 0;
+            self.after_cr = rest[end] == b'\r';
             window.at += end + 1;
         }
     }
 
-    fn finish(&mut self, window: &mut Window<'_>, out: &mut Contents) -> Result<(), Error> {
-        self.line(window.rest(), &mut out.headers)?;
+    /// Takes a last line that has no line end.
+    pub(super) fn finish(
+        &mut self,
+        window: &mut Window<'_>,
+        out: &mut Vec<Header>,
+    ) -> Result<(), Error> {
+        let text = window.rest();
+        let expects_extra = self.first_columns > Some(COLUMNS) && !self.any_without_extra;
+        self.line(text, window.warnings, out)?;
+        // A cut is seen only if it took whole columns, and matters only if it reached the protocol.
+        let ends_in_protocol = line::numeric_columns(&tidy(text)) == COLUMNS
+            && text.last().is_some_and(u8::is_ascii_hexdigit)
+            && !text.contains(&b'#');
+        if expects_extra && ends_in_protocol {
+            window.warnings.add(Cause::ShortLastLine, self.place());
+        }
         window.at = window.bytes.len();
         Ok(())
     }
-}
 
-/// A line without its indentation, or nothing if it is a comment. Joining files leaves byte-order
-/// marks at the start of any line.
-pub(crate) fn content(line: &[u8]) -> &[u8] {
-    match line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii_start() {
-        [b'#', ..] => &[],
-        content => content,
+    #[inline]
+    fn line(
+        &mut self,
+        text: &[u8],
+        warnings: &mut Warnings,
+        out: &mut Vec<Header>,
+    ) -> Result<(), Error> {
+        let content = line::content(text);
+        if self.first_columns.is_some()
+            && !content.is_empty()
+            && let Ok(Line { header, extra_columns }) = line::parse(content)
+            && extra_columns < COLUMNS_OF_A_SECOND
+        {
+            self.any_without_extra |= extra_columns == 0;
+            out.push(header);
+            return Ok(());
+        }
+        self.unusual_line(text, warnings, out)
     }
-}
 
-/// Whether a line was meant as a header, even if something in it is wrong.
-pub(crate) fn resembles_header(content: &[u8]) -> bool {
-    let numeric = columns(content).take(5).filter(|column| address(column).is_some()).count();
-    numeric >= 3 || content.iter().all(u8::is_ascii_digit)
-}
-
-fn columns(content: &[u8]) -> impl Iterator<Item = &[u8]> {
-    content.split(u8::is_ascii_whitespace).filter(|column| !column.is_empty())
-}
-
-fn header(content: &[u8]) -> Result<Header, String> {
-    let mut columns = columns(content);
-    let src = column(columns.next(), address, "a source address")?;
-    let dst = column(columns.next(), address, "a destination address")?;
-    let src_port = column(columns.next(), number, "a source port from 0 to 65535")?;
-    let dst_port = column(columns.next(), number, "a destination port from 0 to 65535")?;
-    let before_comment = columns.next().and_then(|last| last.split(|&byte| byte == b'#').next());
-    let proto = column(before_comment, number, "a protocol number from 0 to 255")?;
-    let header = Header::new(src, dst, proto).ok_or("one address is IPv4 and the other IPv6")?;
-    Ok(header.with_ports(src_port, dst_port))
-}
-
-#[inline]
-fn column<T>(
-    text: Option<&[u8]>,
-    parse: impl Fn(&[u8]) -> Option<T>,
-    expected: &str,
-) -> Result<T, String> {
-    let text = text.ok_or_else(|| format!("expected {expected}, found the end of the line"))?;
-    parse(text).ok_or_else(|| format!("expected {expected}, found `{}`", quote(text)))
-}
-
-fn address(text: &[u8]) -> Option<IpAddr> {
-    match number(text) {
-        Some(bits) => Some(Ipv4Addr::from_bits(bits).into()),
-        None => str::from_utf8(text).ok()?.parse().ok(),
-    }
-}
-
-/// A decimal number, or a hexadecimal one after `0x`.
-fn number<T: TryFrom<u32>>(text: &[u8]) -> Option<T> {
-    let value = match text {
-        [b'0', b'x' | b'X', hex @ ..] => digits::<16>(hex),
-        decimal => digits::<10>(decimal),
-    };
-    value?.try_into().ok()
-}
-
-fn digits<const RADIX: u32>(text: &[u8]) -> Option<u32> {
-    text.first()?;
-    text.iter().try_fold(0u32, |value, &digit| {
-        value.checked_mul(RADIX)?.checked_add(char::from(digit).to_digit(RADIX)?)
-    })
-}
-
-/// The start of `text`, safe to print.
-fn quote(text: &[u8]) -> String {
-    let text = String::from_utf8_lossy(text);
-    let mut chars = text.trim_start_matches('\u{feff}').trim().chars();
-    let mut quoted = String::new();
-    for c in chars.by_ref().take(QUOTED) {
-        match c {
-            '\t' => quoted.push(' '),
-            '"' | '\'' | '\\' => quoted.push(c),
-            _ => quoted.extend(c.escape_debug()),
+    #[inline(never)]
+    fn unusual_line(
+        &mut self,
+        text: &[u8],
+        warnings: &mut Warnings,
+        out: &mut Vec<Header>,
+    ) -> Result<(), Error> {
+        let content = tidy(text);
+        let problem = match line::parse(&content) {
+            Ok(Line { header, extra_columns }) => {
+                self.any_without_extra |= extra_columns == 0;
+                let columns = line::numeric_columns(&content).max(COLUMNS);
+                let first_columns = *self.first_columns.get_or_insert(columns);
+                if columns >= 2 * first_columns - 1 {
+                    warnings.add(Cause::JoinedLines, self.place());
+                }
+                out.push(header);
+                return Ok(());
+            }
+            Err(problem) => problem,
+        };
+        match titles(text) {
+            // Joined files repeat their titles.
+            Some(Titles::InOrder) => Ok(()),
+            Some(Titles::OutOfOrder) => Err(self.error(
+                text,
+                "put the columns in the order source, destination, source port, destination port, \
+                 protocol",
+            )),
+            None if content.is_empty() => Ok(()),
+            None if self.first_columns.is_none() && !line::resembles_header(&content) => {
+                warnings.add(Cause::TextBeforeHeaders, self.place());
+                Ok(())
+            }
+            None => Err(self.error(text, problem)),
         }
     }
-    if chars.next().is_some() {
-        quoted.push_str("...");
+
+    /// The line that is being read.
+    fn place(&self) -> Place {
+        Place::Line(self.lines + 1)
     }
-    quoted
+
+    fn error(&self, text: &[u8], problem: impl Into<String>) -> Error {
+        Error::TraceLine { line: self.lines + 1, text: line::quote(text), problem: problem.into() }
+    }
 }

@@ -7,13 +7,17 @@
 use matchline_rules::{Fragment, Header};
 use pnet_packet::ip::IpNextHeaderProtocol;
 use pnet_packet::ip::IpNextHeaderProtocols::{
-    Ah, Dccp, Hopopt, Icmp, Icmpv6, Ipv6Frag, Ipv6Opts, Ipv6Route, Sctp, Tcp, Udp, UdpLite,
+    Ah, Dccp, Hopopt, Icmp, Icmpv6, Ipv6Frag, Ipv6NoNxt, Ipv6Opts, Ipv6Route, Sctp, Shim6, Tcp,
+    Udp, UdpLite,
 };
 use pnet_packet::ipv4::{Ipv4Flags, Ipv4Packet};
 use pnet_packet::ipv6::Ipv6Packet;
 
-use super::take;
-use crate::Skip;
+use crate::layer::take;
+use crate::skip::Skip;
+
+/// No IPv6 extension header is shorter.
+const LEAST_EXTENSION: usize = 8;
 
 #[inline]
 pub(super) fn either(bytes: &[u8]) -> Result<Header, Skip> {
@@ -46,32 +50,73 @@ pub(super) fn v6(bytes: &[u8]) -> Result<Header, Skip> {
     if ip.get_version() != 6 {
         return Err(Skip::Malformed);
     }
-    let mut payload = within(ip.get_payload_length().into(), &bytes[40..]);
-    let mut next = ip.get_next_header();
-    let mut part = Fragment::None;
+    let upper = upper_layer(ip.get_next_header(), ip.get_payload_length().into(), &bytes[40..])?;
+    let header = Header::v6(ip.get_source(), ip.get_destination(), upper.protocol.0)
+        .with_dscp(ip.get_traffic_class() >> 2)
+        .with_fragment(upper.part);
+    Ok(transport(header, upper.bytes))
+}
+
+/// What follows an IPv6 packet's extension headers.
+struct UpperLayer<'a> {
+    protocol: IpNextHeaderProtocol,
+    part: Fragment,
+    /// As much of it as was captured.
+    bytes: &'a [u8],
+}
+
+/// Follows the chain of extension headers. One that runs past the payload's stated length is
+/// malformed, whereas one that only runs past the captured bytes has still named its successor.
+#[inline]
+fn upper_layer(
+    first: IpNextHeaderProtocol,
+    payload_length: usize,
+    captured: &[u8],
+) -> Result<UpperLayer<'_>, Skip> {
+    let mut upper = UpperLayer {
+        protocol: first,
+        part: Fragment::None,
+        bytes: within(payload_length, captured),
+    };
+    let mut room = if payload_length == 0 { usize::MAX } else { payload_length };
     // What follows a later fragment's header is data, whatever its type.
-    while part != Fragment::Later && matches!(next, Hopopt | Ipv6Route | Ipv6Frag | Ipv6Opts | Ah) {
-        let ([following, size], rest) = take(payload)?;
-        let length = match next {
+    while upper.part != Fragment::Later && is_extension(upper.protocol, upper.bytes) {
+        if room < LEAST_EXTENSION {
+            return Err(Skip::Malformed);
+        }
+        let ([next, size], rest) = take(upper.bytes)?;
+        let length = match upper.protocol {
             Ipv6Frag => {
                 let field = u16::from_be_bytes(take(rest)?.0);
                 match fragment(field >> 3, field & 1 == 1) {
                     // An atomic fragment is a whole datagram (RFC 6946).
                     Fragment::None => {}
-                    kind => part = kind,
+                    part => upper.part = part,
                 }
-                8
+                LEAST_EXTENSION
             }
             Ah => (usize::from(size) + 2) * 4,
             _ => (usize::from(size) + 1) * 8,
         };
-        payload = payload.get(length..).unwrap_or_default();
-        next = IpNextHeaderProtocol(following);
+        room = room.checked_sub(length).ok_or(Skip::Malformed)?;
+        upper.bytes = upper.bytes.get(length..).unwrap_or_default();
+        upper.protocol = IpNextHeaderProtocol(next);
     }
-    let header = Header::v6(ip.get_source(), ip.get_destination(), next.0)
-        .with_dscp(ip.get_traffic_class() >> 2)
-        .with_fragment(part);
-    Ok(transport(header, payload))
+    Ok(upper)
+}
+
+/// Whether `bytes` start with a header that is passed through on the way to the protocol.
+///
+/// ESP hides what follows it. Mobility and HIP messages carry nothing, and the two experimental
+/// numbers have no set form, so each of those counts as the protocol itself, as in Wireshark.
+#[inline]
+fn is_extension(protocol: IpNextHeaderProtocol, bytes: &[u8]) -> bool {
+    match protocol {
+        Hopopt | Ipv6Route | Ipv6Frag | Ipv6Opts | Ah => true,
+        // Shim6 (RFC 5533) is an extension before data, and also a protocol with messages of its own.
+        Shim6 => bytes.first() != Some(&Ipv6NoNxt.0),
+        _ => false,
+    }
 }
 
 /// Leaves out link padding and trailers. A length of 0, as segmentation offload, BIG TCP and

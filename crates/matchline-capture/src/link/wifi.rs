@@ -1,7 +1,7 @@
 //! IEEE 802.11 data frames.
 
-use crate::Skip;
-use crate::decode::{Layer, Peeled, after, take};
+use crate::layer::{Layer, Peeled, after, take};
+use crate::skip::Skip;
 
 // The first byte of the frame control field.
 const VERSION_AND_TYPE: u8 = 0x0f;
@@ -30,7 +30,7 @@ pub(super) fn peel(frame: &[u8], padded: bool) -> Peeled<'_> {
     let ([.., sequence, _], _) = take::<24>(frame)?;
     if sequence & 0x0f != 0 {
         // Only a frame's first fragment holds the IP header.
-        return Err(Skip::NotIp);
+        return Err(Skip::UnsupportedEncapsulation);
     }
     let mut length = if flags & FOUR_ADDRESSES == FOUR_ADDRESSES { 30 } else { 24 };
     let mut qos = 0;

@@ -8,9 +8,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use pnet_datalink::{Config, NetworkInterface};
 
+use super::settings::{BATCH, FRAME_ROOM, Options, PATIENCE};
 use super::socket::{Received, Socket};
-use super::{BATCH, FRAME_ROOM, Options, PATIENCE};
-use crate::{Chunk, Frame, LinkType};
+use crate::chunk::Chunk;
+use crate::frame::Frame;
+use crate::link_type::LinkType;
 
 /// A packet socket bound to this index hears every interface.
 const ANY: u32 = 0;
@@ -145,7 +147,8 @@ mod tests {
     use matchline_rules::Header;
 
     use super::*;
-    use crate::{decode, synthesize};
+    use crate::decode::decode;
+    use crate::synthesize::synthesize;
 
     #[test]
     fn an_unknown_link_header_becomes_a_cooked_one() {

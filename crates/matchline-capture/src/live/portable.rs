@@ -5,8 +5,11 @@ use std::time::{Instant, SystemTime};
 
 use pnet_datalink::{Channel, Config, DataLinkReceiver, NetworkInterface};
 
-use super::{BATCH, FRAME_ROOM, Options, PATIENCE};
-use crate::{Chunk, Frame, LinkType, Timestamp};
+use super::settings::{BATCH, FRAME_ROOM, Options, PATIENCE};
+use crate::chunk::Chunk;
+use crate::frame::Frame;
+use crate::link_type::LinkType;
+use crate::timestamp::Timestamp;
 
 pub(super) struct Backend {
     receiver: Box<dyn DataLinkReceiver>,

@@ -6,7 +6,7 @@ use std::{io, mem};
 
 use libc::{SOL_PACKET, SOL_SOCKET, c_int, socklen_t};
 
-use crate::Timestamp;
+use crate::timestamp::Timestamp;
 
 /// How much the kernel is asked to queue while the reader is busy.
 const QUEUE_BYTES: c_int = 32 << 20;

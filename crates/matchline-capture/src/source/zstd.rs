@@ -1,6 +1,6 @@
-//! A Zstandard stream (RFC 8878): any number of frames, some of them skippable.
+//! Zstandard frames (RFC 8878), some of them skippable.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
@@ -13,37 +13,57 @@ pub(super) const LIMIT: &str = "128 MiB a zstd window";
 const FRAME_END: [u8; 7] = [1, 0, 0, 0, 0, 0, 0];
 
 #[derive(Debug, thiserror::Error)]
-#[error("a zstd frame asks for {0} bytes")]
-pub(super) struct WindowTooLarge(u64);
+#[error("a window of {0} bytes is too large")]
+pub(super) struct WindowTooLarge(pub(super) u64);
 
-pub(super) fn is_zstd(head: &[u8]) -> bool {
-    matches!(head, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
-}
-
-pub(super) struct Zstd<R> {
-    input: BufReader<R>,
+pub(super) struct Zstd {
     decoder: FrameDecoder,
     in_frame: bool,
     /// Reported once everything decoded before it has been read.
     failure: Option<io::Error>,
 }
 
-impl<R: Read> Zstd<R> {
-    pub(super) fn new(input: R) -> Self {
+impl Zstd {
+    pub(super) fn new() -> Self {
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(MAX_WINDOW);
-        Self { input: BufReader::new(input), decoder, in_frame: false, failure: None }
+        Self { decoder, in_frame: false, failure: None }
     }
 
-    fn start_frame(&mut self) -> io::Result<()> {
-        match self.decoder.reset(&mut self.input) {
+    /// Reads from the frame that `input` is in or at the start of. Returns 0 at that frame's end.
+    pub(super) fn read_frame(
+        &mut self,
+        input: &mut impl Read,
+        buffer: &mut [u8],
+    ) -> io::Result<usize> {
+        if !self.in_frame {
+            self.start_frame(input)?;
+        }
+        while self.in_frame {
+            if self.decoder.can_collect() > 0 {
+                return self.decoder.read(buffer);
+            } else if self.decoder.is_finished() {
+                self.end_frame();
+            } else {
+                self.next_block(input);
+            }
+        }
+        match self.failure.take() {
+            Some(failure) => Err(failure),
+            None => Ok(0),
+        }
+    }
+
+    /// Reads a frame's header, or the whole of a skippable frame.
+    fn start_frame(&mut self, input: &mut impl Read) -> io::Result<()> {
+        match self.decoder.reset(&mut *input) {
             Ok(()) => self.in_frame = true,
             Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
                 length,
                 ..
             })) => {
-                let mut frame = self.input.by_ref().take(length.into());
-                if io::copy(&mut frame, &mut io::sink())? < length.into() {
+                let skipped = io::copy(&mut input.take(length.into()), &mut io::sink())?;
+                if skipped < length.into() {
                     return Err(ErrorKind::UnexpectedEof.into());
                 }
             }
@@ -52,9 +72,9 @@ impl<R: Read> Zstd<R> {
         Ok(())
     }
 
-    fn next_block(&mut self) {
+    fn next_block(&mut self, input: &mut impl Read) {
         let one = || BlockDecodingStrategy::UptoBlocks(1);
-        if let Err(error) = self.decoder.decode_blocks(&mut self.input, one()) {
+        if let Err(error) = self.decoder.decode_blocks(input, one()) {
             self.failure = Some(convert(error));
             // The decoder holds back a window of good data until its frame ends, so end it.
             self.in_frame = self.decoder.decode_blocks(&FRAME_END[..], one()).is_ok();
@@ -67,28 +87,6 @@ impl<R: Read> Zstd<R> {
         if stored.is_some() && stored != self.decoder.get_calculated_checksum() {
             let mismatch = io::Error::new(ErrorKind::InvalidData, "the checksum does not match");
             self.failure.get_or_insert(mismatch);
-        }
-    }
-}
-
-impl<R: Read> Read for Zstd<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            if !self.in_frame {
-                if let Some(failure) = self.failure.take() {
-                    return Err(failure);
-                }
-                if self.input.fill_buf()?.is_empty() {
-                    return Ok(0);
-                }
-                self.start_frame()?;
-            } else if self.decoder.can_collect() > 0 {
-                return self.decoder.read(buffer);
-            } else if self.decoder.is_finished() {
-                self.end_frame();
-            } else {
-                self.next_block();
-            }
         }
     }
 }

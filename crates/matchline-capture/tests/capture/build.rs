@@ -114,6 +114,11 @@ impl File {
         self.halves([code, value.len() as u16]).padded(value)
     }
 
+    /// An attribute of an NFLOG frame.
+    pub(crate) fn attribute(self, kind: u16, value: &[u8]) -> Self {
+        self.halves([4 + value.len() as u16, kind]).padded(value)
+    }
+
     pub(crate) fn section(self) -> Self {
         self.block(0x0a0d_0d0a, |body| body.words(&[0x1a2b_3c4d]).halves([1, 0]).words(&[!0, !0]))
     }

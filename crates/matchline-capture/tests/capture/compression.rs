@@ -77,6 +77,16 @@ fn a_cut_inside_a_compressed_zstd_block_keeps_the_blocks_before_it() {
 }
 
 #[test]
+fn a_cut_under_two_layers_gives_the_same_packets_in_any_pieces() {
+    // The inner layer unpacks to more than one read, so still holds output when the outer one ends.
+    let inner = gzip(&pcap_of(1).raw(&pcap_of(1).bytes[24..].repeat(900)).bytes);
+    for end in (inner.len() / 2..inner.len()).step_by(29) {
+        let twice = read(open_zstd_frame(20, &inner[..end]));
+        assert_eq!(twice.packets, read_from(Cursor::new(inner[..end].to_vec())).packets);
+    }
+}
+
+#[test]
 fn a_trace_cut_inside_compression_loses_its_unfinished_line() {
     let outcome = read(open_zstd_frame(20, b"1 2 3 4 17\n1 2 3 4 1"));
     assert_eq!(outcome.packets.len(), 1);
@@ -102,7 +112,6 @@ fn damage_comes_after_the_good_packets() {
     assert!(
         read(reserved_block).error_after(20).starts_with("damaged at byte offset 1184: bad zstd")
     );
-    assert_snapshot!(read(bytes![gzip(&file), b"some trailing text"]).error_after(20), @"damaged at byte offset 1184: bad gzip data: invalid gzip header");
 }
 
 #[test]

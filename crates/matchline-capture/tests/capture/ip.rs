@@ -5,6 +5,7 @@ use matchline_rules::{Fragment, Header};
 use proptest::prelude::*;
 
 use crate::build::{TCP, UDP, bytes, ethernet, ipv4, ipv6, v4, v6};
+use crate::case::Case;
 use crate::strategies::{real_header, seeded};
 
 /// Decodes a datagram on its own and over Ethernet, which must agree.
@@ -124,11 +125,58 @@ fn extension_headers_are_followed_to_the_protocol() {
 }
 
 #[test]
+fn an_extension_header_longer_than_the_payload_is_malformed() {
+    for kind in [0, 43, 51, 60, 140] {
+        let overrun = ipv6(kind, &bytes![[6, 9], [0; 6], TCP]);
+        assert_eq!(ip(&overrun), Err(Skip::Malformed), "{kind}");
+        // Padding after the packet does not make room for it.
+        assert_eq!(ip(&bytes![overrun, [0; 99]]), Err(Skip::Malformed), "{kind}");
+        // If the payload has room, it is only the capture that ends.
+        assert_eq!(ip(&with(overrun, 4, &[1, 0])), Ok(v6(6)), "{kind}");
+    }
+    assert_eq!(ip(&ipv6(44, &[6, 0, 0, 8])), Err(Skip::Malformed));
+    assert_eq!(ip(&ipv6(0, &[60, 0, 0, 0, 0, 0, 0, 0])), Err(Skip::Malformed));
+    assert_eq!(ip(&ipv6(0, &[59, 0, 0, 0, 0, 0, 0, 0])), Ok(v6(59)));
+}
+
+/// UDP after each extension header that is followed to the protocol.
+pub(crate) fn extension_cases() -> Vec<Case> {
+    let kinds = [
+        ("hop-by-hop", 0),
+        ("routing", 43),
+        ("fragment", 44),
+        ("AH", 51),
+        ("options", 60),
+        ("Shim6", 140),
+    ];
+    let case = |(name, kind)| Case {
+        name,
+        link: 101,
+        frame: ipv6(kind, &bytes![[17], [0; 7], UDP]),
+        expected: Ok(v6(17).with_ports(4000, 9)),
+    };
+    kinds.into_iter().map(case).collect()
+}
+
+#[test]
+fn each_extension_header_is_followed_on_its_own() {
+    for case in extension_cases() {
+        assert_eq!(ip(&case.frame), case.expected, "{}", case.name);
+    }
+}
+
+#[test]
+fn shim6_is_the_protocol_only_of_its_own_messages() {
+    assert_eq!(ip(&ipv6(140, &bytes![[6, 0, 0x80], [0; 5], TCP])), Ok(syn(v6(6))));
+    assert_eq!(ip(&ipv6(140, &bytes![[59, 0, 1], [0; 5]])), Ok(v6(140)));
+}
+
+#[test]
 fn tunnels_and_ipsec_are_not_opened() {
     assert_eq!(ip(&ipv4(41, &ipv6(6, &TCP))), Ok(v4(41)));
     assert_eq!(ip(&ipv6(4, &ipv4(6, &TCP))), Ok(v6(4)));
     assert_eq!(ip(&ipv4(51, &bytes![[6, 1], [0; 10], TCP])), Ok(v4(51)));
-    for last in [50, 59, 135] {
+    for last in [50, 59, 135, 139, 253, 254] {
         assert_eq!(ip(&ipv6(last, &bytes![[6, 0], [0; 6], TCP])), Ok(v6(last)));
     }
 }

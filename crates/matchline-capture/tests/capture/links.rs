@@ -3,14 +3,9 @@
 use matchline_capture::{LinkType, Skip, decode};
 use matchline_rules::Header;
 
-use crate::build::{MACS, UDP, bytes, ethernet, frame, header, ipv4, ipv6, v6};
-
-pub(crate) struct Case {
-    pub(crate) name: &'static str,
-    pub(crate) link: u16,
-    pub(crate) frame: Vec<u8>,
-    pub(crate) expected: Result<Header, Skip>,
-}
+use crate::build::{File, MACS, UDP, bytes, ethernet, frame, header, ipv4, ipv6, v6};
+use crate::case::{Case, table};
+use crate::encapsulations;
 
 const SNAP4: [u8; 8] = [0xaa, 0xaa, 3, 0, 0, 0, 8, 0];
 const LABEL: [u8; 4] = [0, 1, 0, 64];
@@ -26,13 +21,6 @@ fn cooked(device: u16, protocol: u16, rest: &[u8]) -> Vec<u8> {
 
 fn cooked2(protocol: u16, rest: &[u8]) -> Vec<u8> {
     bytes![protocol.to_be_bytes(), [0, 0, 0, 0, 0, 1, 0, 1, 0, 6], MACS[..8], rest]
-}
-
-type Row = (&'static str, u16, Vec<u8>, Result<Header, Skip>);
-
-fn table(rows: Vec<Row>) -> Vec<Case> {
-    let case = |(name, link, frame, expected)| Case { name, link, frame, expected };
-    rows.into_iter().map(case).collect()
 }
 
 /// Frames that Wireshark reads the same way.
@@ -58,7 +46,8 @@ pub(crate) fn cases() -> Vec<Case> {
         ("802.1ah", 1, ethernet(0x88e7, &bytes![[0, 0, 0, 1], frame()]), four),
         ("SNAP", 1, ethernet(36, &snap), four),
         ("SNAP in a VLAN", 1, ethernet(0x8100, &bytes![[0, 5, 0, 36], snap]), tagged),
-        ("SNAP of a vendor", 1, ethernet(36, &bytes![[0xaa, 0xaa, 3, 1, 2, 3, 8, 0], ip4]), not_ip),
+        ("SNAP of a vendor", 1, ethernet(36, &bytes![[0xaa, 0xaa, 3, 1, 2, 3, 8, 0], ip4]), Err(Skip::UnsupportedEncapsulation)),
+        ("CDP", 1, ethernet(12, &[0xaa, 0xaa, 3, 0, 0, 0x0c, 0x20, 0, 2, 180, 0, 0]), not_ip),
         ("IP over LLC", 1, ethernet(31, &bytes![[6, 6, 3], ip4]), four),
         ("spanning tree", 1, ethernet(38, &bytes![[0x42, 0x42, 3], [0; 35]]), not_ip),
         ("MPLS", 1, ethernet(0x8847, &bytes![LABEL, LABEL, LAST_LABEL, ip4]), four),
@@ -116,6 +105,32 @@ pub(crate) fn cases() -> Vec<Case> {
         ("radiotap, timer and two words", 127,
             bytes![[0, 0, 25, 0, 3, 0, 0, 0x80], [0; 16], [0x20], wifi(0x88, 1, &bytes![[0; 4], snap])], four),
         ("NFLOG", 239, bytes![[2, 0, 0, 0], [5, 0, 10, 0, 0, 0, 0, 0], [32, 0, 9, 0], ip4], four),
+        ("NFLOG, netdev", 239, bytes![[5, 0, 0, 0], [8, 0, 1, 0, 0x86, 0xdd, 0, 0], [52, 0, 9, 0], ip6], six),
+        ("NFLOG, ARP", 239, bytes![[3, 0, 0, 0], [8, 0, 1, 0, 8, 6, 0, 0], [32, 0, 9, 0], [0; 28]], not_ip),
+        ("loopback, IPX", 0, bytes![[23, 0, 0, 0, 0xff, 0xff], [0; 28]], not_ip),
+        ("pflog", 117, bytes![[61, 2], [0; 62], ip4], four),
+        ("pflog, IPv6", 117, bytes![[100, 24], [0; 98], ip6], six),
+        ("IPsec interface", 109, bytes![[2, 0, 0, 0], [0; 8], ip4], four),
+        ("PKTAP", 258, bytes![[108, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0], [0; 96], frame()], four),
+        ("ipnet", 226, bytes![[1, 2], [0; 22], ip4], four),
+        ("Prism", 119, bytes![[0x44, 0, 0, 0, 144, 0, 0, 0], [0; 136], wifi(0x08, 1, &snap)], four),
+        ("AVS", 163, bytes![[0x80, 0x21, 0x10, 1, 0, 0, 0, 64], [0; 56], wifi(0x08, 1, &snap)], four),
+        ("PPI", 192, bytes![[0, 0, 8, 0, 105, 0, 0, 0], wifi(0x08, 1, &snap)], four),
+        ("PPI, Ethernet", 192, bytes![[0, 0, 8, 0, 1, 0, 0, 0], frame()], four),
+        ("Token Ring", 6, bytes![[0x10, 0x40], MACS, snap], four),
+        ("Token Ring, routed", 6, bytes![[0x10, 0x40], MACS[..6], [0x82], MACS[7..], [4, 0x30, 0, 0x11], snap], four),
+        ("FDDI", 10, bytes![[0x50], MACS, snap], four),
+        ("InfiniBand", 242, bytes![[0; 40], [8, 0, 0, 0], ip4], four),
+        ("Frame Relay", 107, bytes![[0x18, 0x61, 3, 0xcc], ip4], four),
+        ("Frame Relay, SNAP", 107, bytes![[0x18, 0x61, 3, 0, 0x80, 0, 0, 0, 0x86, 0xdd], ip6], six),
+        ("Frame Relay, Cisco", 107, bytes![[0x18, 0x61, 8, 0], ip4], four),
+        ("ATM", 100, snap.clone(), four),
+        ("classical IP over ATM", 106, ip4.clone(), four),
+        ("ERF", 197, bytes![[0; 8], [2, 0, 0, 60, 0, 0, 0, 42], [0, 0], frame()], four),
+        ("ERF, extension", 197, bytes![[0; 8], [0x96, 0, 0, 52, 0, 0, 0, 28], [3], [0; 7], ip4], four),
+        ("Juniper", 178, bytes![b"MGC", [0x80, 0, 3, 3, 1, 1], frame()], four),
+        ("Juniper, no link header", 178, bytes![b"MGC", [0x02, 2, 0, 0, 0], ip4], four),
+        ("netANALYZER", 240, bytes![[0, 4, 0, 0], frame(), [0; 4]], four),
     ])
 }
 
@@ -141,7 +156,18 @@ fn further_cases() -> Vec<Case> {
         ("NFLOG, bridge", 239, bytes![[7, 0, 0, 0], [8, 0, 1, 0, 8, 0, 0, 0], [32, 0, 9, 0], ip4], four),
         ("NFLOG, attribute of no length", 239, vec![2, 0, 0, 0, 0, 0, 1, 0], Err(Skip::Malformed)),
         ("radiotap shorter than itself", 127, vec![0, 0, 4, 0, 0, 0, 0, 0], Err(Skip::Malformed)),
-        ("FDDI", 10, frame(), Err(Skip::UnsupportedLink)),
+        ("ARCNET", 7, frame(), Err(Skip::UnsupportedLink)),
+        ("PPI, ARCNET", 192, bytes![[0, 0, 8, 0, 7, 0, 0, 0], frame()], Err(Skip::UnsupportedLink)),
+        ("802.11, later fragment", 105, bytes![wifi(0x08, 1, &[])[..22], [0x11, 0], [7; 30]], Err(Skip::UnsupportedEncapsulation)),
+        ("Broadcom tag", 281, bytes![MACS, [0, 0, 0x20, 1, 8, 0], ip4], four),
+        ("Broadcom tag first", 282, bytes![[0, 0, 0x20, 1], frame()], four),
+        ("Marvell DSA", 284, bytes![MACS, [0xe0, 8, 0, 5, 8, 0], ip4], Ok(header().with_vlan(5))),
+        ("Marvell EDSA", 285, bytes![MACS, [0xda, 0xda, 0, 0, 0xc0, 8, 0, 5, 8, 0], ip4], four),
+        ("netANALYZER, preamble", 241, bytes![[0, 4, 0, 0], [0x55; 7], [0xd5], frame(), [0; 4]], four),
+        ("mPacket", 274, bytes![[0x55; 7], [0xd5], frame(), [0x54, 0x54, 0x54, 0x54]], four),
+        ("pppd", 166, bytes![[1, 3, 0, 0x21], ip4], four),
+        ("classical IP over ATM, LLC", 106, bytes![SNAP4, ip4], four),
+        ("NFLOG, inet without a protocol", 239, bytes![[1, 0, 0, 0], [32, 0, 9, 0], ip4], four),
     ])
 }
 
@@ -153,8 +179,34 @@ fn every_link_layer() {
 }
 
 #[test]
+fn every_systems_number_for_ipv6_on_loopback_in_either_byte_order() {
+    for family in [10u32, 23, 24, 26, 28, 30] {
+        for word in [family.to_le_bytes(), family.to_be_bytes()] {
+            for link in [0, 108] {
+                let decoded = decode(LinkType::new(link), &bytes![word, ipv6(17, &UDP)]);
+                assert_eq!(decoded, Ok(v6(17).with_ports(4000, 9)), "{word:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_family_of_nflog_in_either_byte_order() {
+    for family in [0, 1, 2, 5, 7] {
+        for big_endian in [false, true] {
+            let start = File::default().big_endian(big_endian).raw(&[family, 0, 0, 0]);
+            let frame = start
+                .attribute(1, &[8, 0, 0, 0])
+                .attribute(10, b"drop\0")
+                .attribute(9, &ipv4(17, &UDP));
+            assert_eq!(decode(LinkType::NFLOG, &frame.bytes), Ok(header()), "{family}");
+        }
+    }
+}
+
+#[test]
 fn a_cut_at_any_byte_loses_fields_but_changes_none() {
-    for Case { name, link, frame, expected } in cases() {
+    for Case { name, link, frame, expected } in cases().into_iter().chain(encapsulations::cases()) {
         let Ok(whole) = expected else { continue };
         let ports = frame.windows(UDP.len()).rposition(|window| window == UDP).unwrap();
         for end in 0..frame.len() {

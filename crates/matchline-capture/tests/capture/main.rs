@@ -1,8 +1,12 @@
 //! Tests of the crate through its public interface, on inputs built byte by byte.
 
 mod build;
+mod case;
+mod check_sequences;
 mod compression;
+mod encapsulations;
 mod ip;
+mod joining;
 mod links;
 #[cfg(all(feature = "live", target_os = "linux"))]
 mod live;
@@ -11,9 +15,11 @@ mod pcap;
 mod pcapng;
 mod peers;
 mod recognition;
+mod rewriting;
 mod strategies;
 mod streaming;
 mod synthesis;
+mod tools;
 mod traces;
 mod values;
 mod writing;

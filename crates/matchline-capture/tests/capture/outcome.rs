@@ -13,6 +13,7 @@ pub(crate) struct Outcome {
     pub(crate) packets: Vec<Packet>,
     pub(crate) frames: Vec<Saved>,
     pub(crate) cut_short: Option<CutShort>,
+    pub(crate) warnings: Vec<String>,
     pub(crate) error: Option<String>,
 }
 
@@ -38,21 +39,26 @@ pub(crate) fn read(input: impl AsRef<[u8]>) -> Outcome {
 }
 
 pub(crate) fn read_from(input: impl Read + Send + 'static) -> Outcome {
-    let (mut outcome, mut chunk) = (Outcome::default(), Chunk::default());
-    let result = Reader::new(input).and_then(|mut reader| {
-        while reader.read(&mut chunk)? {
-            assert!(!chunk.is_empty());
-            chunk.decode(&mut outcome.packets);
-            let frames = (0..chunk.len()).filter_map(|index| chunk.frame(index));
-            let save = frames.map(|f| (f.link(), f.timestamp(), f.length(), f.bytes().to_vec()));
-            outcome.frames.extend(save);
+    let mut outcome = Outcome::default();
+    let mut reader = match Reader::new(input) {
+        Ok(reader) => reader,
+        Err(error) => return Outcome { error: Some(error.to_string()), ..outcome },
+    };
+    let mut chunk = Chunk::default();
+    loop {
+        match reader.read(&mut chunk) {
+            Ok(true) => assert!(!chunk.is_empty()),
+            Ok(false) => break,
+            Err(error) => outcome.error = Some(error.to_string()),
         }
-        Ok(reader.cut_short())
-    });
-    match result {
-        Ok(cut_short) => Outcome { cut_short, ..outcome },
-        Err(error) => Outcome { error: Some(error.to_string()), ..outcome },
+        chunk.decode(&mut outcome.packets);
+        let frames = (0..chunk.len()).filter_map(|index| chunk.frame(index));
+        let saved = frames.map(|f| (f.link(), f.timestamp(), f.length(), f.bytes().to_vec()));
+        outcome.frames.extend(saved);
     }
+    outcome.cut_short = reader.cut_short();
+    outcome.warnings = reader.warnings().iter().map(ToString::to_string).collect();
+    outcome
 }
 
 impl Outcome {
@@ -60,6 +66,7 @@ impl Outcome {
     #[track_caller]
     pub(crate) fn clean(self) -> Vec<Packet> {
         assert_eq!((self.error, self.cut_short), (None, None));
+        assert_eq!(self.warnings, [""; 0]);
         self.packets
     }
 
@@ -72,6 +79,14 @@ impl Outcome {
     pub(crate) fn times(self) -> Vec<Option<(i64, u32)>> {
         let parts = |time: Timestamp| (time.seconds(), time.nanos());
         self.clean().iter().map(|packet| packet.timestamp().map(parts)).collect()
+    }
+
+    /// The only complaint about an input, which must have had exactly `packets` packets.
+    #[track_caller]
+    pub(crate) fn warning_after(mut self, packets: usize) -> String {
+        assert_eq!((self.packets.len(), self.error, self.cut_short), (packets, None, None));
+        assert_eq!(self.warnings.len(), 1, "{:?}", self.warnings);
+        self.warnings.remove(0)
     }
 
     /// The error, which must have come after exactly `packets` packets.

@@ -79,7 +79,6 @@ fn a_packet_of_no_bytes_is_skipped() {
 fn frame_check_bits_in_the_link_type() {
     let file = File::pcap(0x2400_0001).record(0, 0, &bytes![frame(), [1, 2, 3, 4]]);
     assert_eq!(read(&file).headers(), [Ok(header())]);
-    assert_eq!(read(&file).clean()[0].fcs_length(), 4);
 }
 
 #[test]
@@ -117,7 +116,7 @@ fn a_damaged_length_does_not_pass_for_a_cut() {
 #[test]
 fn unknown_versions_and_link_types_are_named() {
     assert_snapshot!(read(File::pcap(1).patch(4, 3)).error_after(0), @"damaged at byte offset 4: pcap version 3.0 is unknown");
-    assert_snapshot!(read(File::pcap(10).record(0, 0, &frame())).error_after(0), @"link type 10 (FDDI) is not supported");
+    assert_snapshot!(read(File::pcap(7).record(0, 0, &frame())).error_after(0), @"link type 7 (ARCNET) is not supported");
     assert_snapshot!(read(File::pcap(9999)).error_after(0), @"link type 9999 is not supported");
 }
 

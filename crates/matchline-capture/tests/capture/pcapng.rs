@@ -42,7 +42,10 @@ fn resolutions_and_offsets_in_either_byte_order() {
             .iter()
             .zip(0..)
             .fold(file, |file, (case, id)| file.enhanced(id, case.2, &frame()));
-        assert_eq!(read(file).times(), cases.map(|case| case.3));
+        let mut outcome = read(file);
+        let warnings = std::mem::take(&mut outcome.warnings);
+        assert!(warnings[0].contains("and in 3 more places: a packet is dated outside the years"));
+        assert_eq!(outcome.times(), cases.map(|case| case.3));
     }
 }
 
@@ -83,6 +86,12 @@ fn other_blocks_and_options_are_not_packets() {
         body.words(&[0, 0, 0, 42, 42]).raw(&frame()).raw(&[0; 2]).option(1, b"a comment")
     });
     assert_eq!(read(file).headers(), [Ok(header()); 2]);
+}
+
+#[test]
+fn blocks_of_unknown_types_get_one_warning_however_many() {
+    let file = (0x1000..0x1400).fold(pcapng_of(1), |file, kind| file.block(kind, |body| body));
+    assert_snapshot!(read(file.enhanced(0, 0, &frame())).warning_after(2), @"at byte offset 124 and in 1023 more places: a block of type 0x1000 was not read, and may hold packets; if Wireshark shows them, save them from there");
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! Agreement with other readers: pcap-parser and tshark.
 
-use std::process::Command;
-
 use matchline_capture::{LinkType, Timestamp, Writer, synthesize};
 use matchline_rules::{Family, Fragment};
 use pcap_parser::traits::PcapNGPacketBlock;
@@ -14,6 +12,7 @@ use proptest::test_runner::TestRunner;
 use crate::build::{File, MICROSECONDS, UDP, frame, ipv4};
 use crate::outcome::{Saved, read};
 use crate::strategies::{real_header, seeded};
+use crate::tools::tshark;
 use crate::writing::{saved, time, write};
 
 /// The Ethernet frames of a file with one interface, whose clock ticks `per_second` times a second.
@@ -77,29 +76,12 @@ proptest! {
     }
 }
 
-/// A line for each packet: the first value of each field that it has, joined by spaces.
-fn tshark(file: &[u8], fields: &str) -> Vec<String> {
-    let saved = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&saved, file).unwrap();
-    let checked =
-        ["ip", "tcp", "udp", "udplite", "dccp"].map(|p| format!("-o{p}.check_checksum:TRUE"));
-    let output = Command::new("tshark")
-        .args(["-n", "-Tfields", "-Eoccurrence=f", "-osctp.checksum:CRC-32C"])
-        .args(checked)
-        .args(fields.split_whitespace().map(|field| format!("-e{field}")))
-        .arg("-r")
-        .arg(saved.path())
-        .output()
-        .expect("tshark is installed");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
-    String::from_utf8(output.stdout).unwrap().lines().map(words).collect()
-}
-
 #[test]
 #[ignore = "needs tshark"]
 fn tshark_finds_the_same_header_under_every_link_layer() {
-    let cases = crate::links::cases();
+    let mut cases = crate::links::cases();
+    cases.extend(crate::encapsulations::cases());
+    cases.extend(crate::ip::extension_cases());
     let mut file = File::default().section();
     for (case, id) in cases.iter().zip(0..) {
         file = file.interface(case.link, 0).enhanced(id, 0, &case.frame);
@@ -140,7 +122,7 @@ fn tshark_opens_what_is_written() {
         "4000000000.000000001 1500 42 9",
         "7.000000000 28 28 9",
         "42 42 9",
-        "99 28 9",
+        "0.000000000 99 28 9",
         "8.000000000 42 42 9",
     ];
     assert_eq!(tshark(&pcapng, fields), expected);

@@ -9,7 +9,7 @@ use crate::compression::{gzip, zstd};
 use crate::outcome::read;
 
 const CLEAN: &str =
-    "# Caf\u{e9}\n167772161 167772162 4000 22 6 17\n\n10.0.0.1 10.0.0.2 0 65535 1\n";
+    "# Caf\u{e9}\n167772161 167772162 4000 22 6\n\n10.0.0.1 10.0.0.2 0 65535 1 17\n";
 
 #[test]
 fn every_dialect() {
@@ -62,6 +62,56 @@ fn every_way_of_saving_reads_the_same() {
     for (n, bytes) in saved.iter().enumerate() {
         assert_eq!(read(bytes).headers(), expected, "way {n}");
     }
+}
+
+#[test]
+fn what_terminals_and_spreadsheets_add_is_known_not_to_matter() {
+    let forms = [
+        "\x1b[32m# a comment\x1b[0m\n\x1b[01;31m\x1b[K10.0.0.1\x1b[m\x1b[K 10.0.0.2 4000 22 6\n",
+        "10.0.0.1\u{a0}10.0.0.2 4000 22 6\n\x1a",
+        "src_ip,dst_ip,src_port,dst_port,proto\n10.0.0.1, 10.0.0.2, 4000, 22, 6\n,,,,\n",
+        "\"Source\";\"Destination\";\"Source port\";\"Destination port\";\"Protocol\"\n\"10.0.0.1\";\"10.0.0.2\";4000;22;6\n",
+        "sip dip sport dport proto rule\n10.0.0.1 10.0.0.2 4000.0 22.00 6.0 1.0\n",
+        "```text\n10.0.0.1 10.0.0.2 4000 22 6\n```\n",
+    ];
+    for form in forms {
+        assert_eq!(read(form).headers(), [Ok(v4(6).with_ports(4000, 22))], "{form}");
+    }
+}
+
+#[test]
+fn grouped_digits_are_not_taken_for_columns_or_decimals() {
+    for line in ["1 2 55,984 22 6", "167,772,161 167,772,162 4 2 6", "1;2;55.000;22;6"] {
+        let error = read(format!("1 2 3 4 5\n{line}\n")).error_after(1);
+        assert!(error.starts_with("line 2: expected"), "{error}");
+    }
+}
+
+#[test]
+fn titles_in_another_order_are_refused() {
+    for titles in ["# src sport dst dport proto", "destination,source,sport,dport,protocol"] {
+        let error = read(format!("{titles}\n1 2 3 4 5\n")).error_after(0);
+        assert!(error.starts_with("line 1: put the columns in the order source, dest"), "{error}");
+    }
+}
+
+#[test]
+fn text_above_the_first_header_gets_a_warning_and_below_it_an_error() {
+    assert_snapshot!(read("\n$ cat monday.trace\nMonday\n1 2 3 4 5\n").warning_after(1), @"line 2 and in 1 more place: text before the first header was passed over; start it with `#` if it is a comment");
+    assert!(read("1 2 3 4 5\nMonday\n").error_after(1).starts_with("line 2: expected"));
+    let prose = format!("{}1 2 3 4 5\n", "words\n".repeat(9));
+    assert!(read(prose).error_after(0).starts_with("not a pcap"));
+}
+
+#[test]
+fn joined_cut_and_padded_traces_get_a_warning() {
+    let joined = read("1 2 3 4 6\n1 2 3 4 61 2 3 4 6\n").warning_after(2);
+    assert!(joined.starts_with("line 2: there are columns for two headers"), "{joined}");
+    let cut = read("1 2 3 4 17 0\n1 2 3 4 1").warning_after(2);
+    assert!(cut.starts_with("line 2: the last line is unfinished"), "{cut}");
+    let padded = read(bytes![b"1 2 3 4 6\n", vec![0; 2 << 20], b"1 2 3 4 6\n"]).warning_after(2);
+    assert!(padded.starts_with("at byte offset 10: a run of zeros"), "{padded}");
+    assert_eq!(read("1 2 3 4 5 6 7 8 9\n".repeat(2)).clean().len(), 2);
 }
 
 #[test]

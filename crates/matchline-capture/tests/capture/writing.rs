@@ -7,6 +7,7 @@ use matchline_capture::{Frame, LinkType, Timestamp, Writer};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use crate::build::File;
 use crate::outcome::{Saved, read};
 use crate::strategies::seeded;
 
@@ -65,16 +66,57 @@ fn an_empty_output_is_a_capture() {
 }
 
 #[test]
-fn a_missing_time_that_cannot_be_written_becomes_the_epoch() {
-    let untimed = |length, bytes: &[u8]| [(LinkType::RAW, None, length, bytes.to_vec())];
-    for (writer, frames) in [
-        (Writer::pcap(Vec::new()), untimed(1, &[1])),
-        (Writer::new(Vec::new()), untimed(9, &[])),
-        (Writer::new(Vec::new()), untimed(1, &[1, 2])),
-    ] {
-        let expected = frames.clone().map(|f| (f.0, Timestamp::new(0, 0), f.2, f.3));
-        assert_eq!(read(write(writer, &frames).unwrap()).frames, expected);
+fn only_pcap_turns_a_missing_time_into_the_epoch() {
+    for (length, bytes) in [(1, vec![1]), (9, vec![]), (9, vec![1]), (1, vec![1, 2])] {
+        let at = |time| [(LinkType::RAW, time, length, bytes.clone())];
+        let again = |writer| read(write(writer, &at(None)).unwrap()).frames;
+        assert_eq!(again(Writer::new(Vec::new())), at(None));
+        assert_eq!(again(Writer::pcap(Vec::new())), at(Timestamp::new(0, 0)));
     }
+}
+
+#[test]
+fn a_header_in_its_hosts_byte_order_is_kept_or_turned_to_match_the_first() {
+    let time = Timestamp::new(1, 2);
+    let nflog = |big_endian| {
+        let start = File::default().big_endian(big_endian).raw(&[2, 0, 0, 0]);
+        (LinkType::NFLOG, time, 24u32, start.attribute(10, b"drop\0").attribute(9, &[1; 4]).bytes)
+    };
+    let loopback = |big_endian| {
+        (LinkType::NULL, time, 4u32, File::default().big_endian(big_endian).words(&[2]).bytes)
+    };
+    for frame in [&nflog as &dyn Fn(bool) -> Saved, &loopback] {
+        for first in [false, true] {
+            for writer in [Writer::new(Vec::new()), Writer::pcap(Vec::new())] {
+                let file = write(writer, &[frame(first), frame(!first)]).unwrap();
+                assert_eq!(read(file).frames, [frame(first), frame(first)]);
+            }
+        }
+    }
+}
+
+#[test]
+fn what_other_programs_would_stop_at_gets_a_warning() {
+    let long = vec![7; 262_145];
+    let mut writer = Writer::new(Vec::new());
+    writer.write(Frame::new(LinkType::ETHERNET, None, 262_144, &long[1..])).unwrap();
+    assert_eq!(writer.warnings(), [""; 0]);
+    writer.write(Frame::new(LinkType::RAW, None, 262_145, &long)).unwrap();
+    assert_snapshot!(writer.warnings().join("\n"), @r"
+    only the first 262,144 bytes of 1 longer packet were saved, as tcpdump and Wireshark read no more; the rest is still in the input
+    it mixes link types 1 (Ethernet) and 101 (raw IP), which Wireshark reads but tcpdump does not; for tcpdump, save each link's packets separately
+    ");
+    let frames = read(writer.finish().unwrap()).frames;
+    assert_eq!((frames[1].2, frames[1].3.len()), (262_145, 262_144));
+}
+
+#[test]
+fn a_flush_passes_on_every_frame_so_far() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = Writer::new(io::BufWriter::new(&file));
+    writer.write(Frame::new(LinkType::RAW, None, 1, &[0])).unwrap();
+    writer.flush().unwrap();
+    assert_eq!(read(std::fs::read(&file).unwrap()).clean().len(), 1);
 }
 
 #[test]

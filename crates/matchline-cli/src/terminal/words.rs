@@ -61,6 +61,7 @@ pub(crate) fn skip_reason(reason: Skip) -> &'static str {
         Skip::NotIp => "not IP",
         Skip::Truncated => "cut off in the IP header",
         Skip::UnsupportedLink => "from an unsupported link",
+        Skip::UnsupportedEncapsulation => "behind an unsupported header",
         other => other.as_str(),
     }
 }

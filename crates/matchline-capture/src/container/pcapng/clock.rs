@@ -1,7 +1,6 @@
 //! A pcapng interface's unit and origin of time.
 
-use crate::Timestamp;
-use crate::timestamp::NANOS_PER_SECOND;
+use crate::timestamp::{NANOS_PER_SECOND, Timestamp};
 
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
@@ -33,7 +32,8 @@ impl Clock {
 
 #[inline(never)]
 fn split(ticks: u64, resolution: u8) -> (u64, u32) {
-    let (ticks, second) = (u128::from(ticks), u128::from(NANOS_PER_SECOND));
+    let ticks = u128::from(ticks);
+    let second = u128::from(NANOS_PER_SECOND);
     let exponent = u32::from(resolution & 0x7f);
     let (seconds, nanos) = if resolution & 0x80 != 0 {
         (ticks >> exponent, ((ticks & ((1 << exponent) - 1)) * second) >> exponent)

@@ -6,8 +6,7 @@ const MAGIC: &[(&[u8], &str)] = &[
     (b"\xfd7zXZ\0", "xz data, which must be decompressed first"),
     (b"BZh", "bzip2 data, which must be decompressed first"),
     (b"\x04\x22\x4d\x18", "LZ4 data, which must be decompressed first"),
-    (b"\x1f\x8b", "data compressed more than twice"),
-    (b"\x28\xb5\x2f\xfd", "data compressed more than twice"),
+    (b"\x1f\x8b", "gzip data with a damaged header"),
     (b"PK\x03\x04", "a zip archive, which must be unpacked first"),
     (b"7z\xbc\xaf", "a 7-Zip archive, which must be unpacked first"),
     (b"snoop\0", "a snoop capture, which `editcap` can convert"),
@@ -33,7 +32,7 @@ const FIRST_WORDS: &[(&str, &str)] = &[
     ("<html", "a web page"),
 ];
 
-/// What a file is, from its first bytes and its first line that is no comment.
+/// What a file is, from its first bytes and a line near its start.
 pub(super) fn identify(head: &[u8], line: &[u8]) -> Option<&'static str> {
     let line = line.to_ascii_lowercase();
     let by_magic = MAGIC.iter().find(|row| head.starts_with(row.0)).map(|row| row.1);
