@@ -27,6 +27,9 @@ use crate::source;
 /// How many lines may lie between a command and the reply to it.
 const REPLY_DISTANCE: usize = 6;
 
+/// A line of fewer columns than this was not wrapped.
+const NARROWEST_WRAP: usize = 64;
+
 /// How devices begin the reply to a command that they have not carried out, after any `%`.
 #[rustfmt::skip]
 const REFUSALS: &[&str] = &[
@@ -47,6 +50,8 @@ pub(crate) struct Line<'a> {
     pub(crate) columns: usize,
     /// A log message broke into the line, so the rest of it may be on a later one.
     pub(crate) is_cut: bool,
+    /// The line before is a long log message, so this may be the wrapped end of that.
+    pub(crate) may_end_message: bool,
     /// The line begins with a pager's prompt.
     pub(crate) follows_pager: bool,
 }
@@ -83,11 +88,13 @@ pub(crate) struct Transcript<'a> {
     refusal: u32,
     /// The last command ended in `?`, so help follows.
     is_in_help: bool,
+    /// The last line was a log message that may have been wrapped.
+    is_after_long_message: bool,
 }
 
 impl<'a> Transcript<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        Self { rest: text, number: 0, refusal: 0, is_in_help: false }
+        Self { rest: text, number: 0, refusal: 0, is_in_help: false, is_after_long_message: false }
     }
 
     /// The number of the next line and all of its text, for free text such as a banner.
@@ -103,7 +110,10 @@ impl<'a> Transcript<'a> {
         let (number, whole) = self.next_verbatim()?;
         let after_pager = whole.strip_prefix(screen::PAGER);
         let shown = message::without_logger_time(after_pager.unwrap_or(whole));
-        let message_start = message::start(shown);
+        let may_end_message = self.is_after_long_message;
+        let is_end_of_message = may_end_message && message::is_end(shown);
+        let message_start = if is_end_of_message { Some(0) } else { message::start(shown) };
+        self.is_after_long_message = message_start == Some(0) && shown.len() >= NARROWEST_WRAP;
         let mut text = &shown[..message_start.unwrap_or(shown.len())];
         let trimmed = text.trim_ascii();
         let kind = if let Some((prompt, command)) = prompt::split(trimmed) {
@@ -122,6 +132,7 @@ impl<'a> Transcript<'a> {
             kind,
             columns: shown.len(),
             is_cut: message_start.is_some(),
+            may_end_message,
             follows_pager: after_pager.is_some(),
         })
     }

@@ -1,14 +1,10 @@
 //! What one line of a configuration looks like, judged by its words alone.
 
-use super::names::{
-    self, ACTIONS, ADDRESS_GROUPS, NOT_MODELLED, PORT_GROUPS, PORT_OPERATORS, TESTS,
-};
+use super::names::{self, ADDRESS_GROUPS, PORT_OPERATORS};
 use super::script::GroupKind;
 use super::words::{self, Words};
 use crate::fault::nearest;
 use crate::field::Family;
-use crate::header::{ICMP, ICMPV6};
-use crate::names::{DSCP, TCP_FLAGS};
 
 /// The first words of commands that are known to be no part of a list or group.
 #[rustfmt::skip]
@@ -66,6 +62,10 @@ pub(super) fn is_entry(mut words: Words<'_>) -> bool {
     words.sequence();
     let word = words.peek();
     let Some(action) = words.one_of_short(&["permit", "deny"]) else { return false };
+    // In `show ip route`, a `D` before a prefix is a route of EIGRP.
+    if word == "D" || word == "P" {
+        return false;
+    }
     word.len() == action.len() || has_operands(words) || is_like_operand(words.peek())
 }
 
@@ -104,23 +104,28 @@ pub(super) fn is_like_entry(mut words: Words<'_>) -> bool {
     if words.is_empty() {
         return is_removal && is_numbered;
     }
-    if words.starts_with(&["evaluate", "dynamic"]) {
-        return words.after_word().iter().count() == 1 || holds_entry(words);
-    }
-    if is_remark(words) || is_aside(words) || is_command(words) {
-        return false;
-    }
     let first = words.take();
-    let is_misspelt = || nearest(first, ["permit", "deny"]).is_some();
-    has_operands(words) && !words::is_number(words.peek()) && !is_of_entry(first)
-        || is_like_operand(words.peek()) && is_misspelt()
+    let is_misspelt = |action| strsim::osa_distance(&first.to_ascii_lowercase(), action) == 1;
+    (has_operands(words) || is_like_operand(words.peek()))
+        && first.len() <= "permit".len() + 1
+        && (is_misspelt("permit") || is_misspelt("deny"))
 }
 
 /// Whether a line that is straight after a list's own is meant as part of the list too.
+///
+/// Elsewhere it may be a command: `allow ip any any` has the shape of `standby ip 10.0.0.1`.
 pub(super) fn is_like_list_line(mut words: Words<'_>) -> bool {
+    const KEYWORDS: &[&str] =
+        &["evaluate", "dynamic", "fragments", "fragment-rules", "extension-header"];
     words.eat("no");
-    let is_setting = words.starts_with(&["fragments", "fragment-rules", "extension-header"]);
-    is_setting || is_remark(words) || is_aside(words) || words.sequence().is_some()
+    let rest = words.after_word();
+    let is_misspelt = || nearest(words.peek(), ["permit", "deny"]).is_some();
+    words.starts_with(KEYWORDS)
+        || is_remark(words)
+        || is_aside(words)
+        || has_operands(rest) && !words::is_number(rest.peek())
+        || is_like_operand(rest.peek()) && is_misspelt()
+        || { words }.sequence().is_some()
 }
 
 /// Whether there is an entry after other words, as in `acces-list 1 deny any` or `> deny any`.
@@ -141,28 +146,6 @@ pub(super) fn holds_entry(mut words: Words<'_>) -> bool {
 pub(super) fn is_misspelt_numbered_entry(mut words: Words<'_>) -> bool {
     let first = words.take();
     words.number().is_some() && is_entry(words) && nearest(first, ["access-list"]).is_some()
-}
-
-/// Whether `word` is one that an entry may have after its action.
-pub(super) fn is_of_entry(word: &str) -> bool {
-    const OTHERS: &[&str] = &["any", "host", "wildcard", "bits", "sequence", "timeout"];
-    let is = |known: &str| known.eq_ignore_ascii_case(word);
-    let is_long_enough = word.len() >= 3;
-    let mut options = TESTS.iter().chain(ACTIONS).chain(NOT_MODELLED);
-    let mut keywords = [OTHERS, PORT_OPERATORS, ADDRESS_GROUPS, PORT_GROUPS].into_iter().flatten();
-    let mut messages = names::messages(Some(ICMP)).iter().chain(names::messages(Some(ICMPV6)));
-    let mut values = names::ports()
-        .chain(names::EOS_PORTS.all())
-        .chain(names::protocols())
-        .chain(names::PRECEDENCES.all())
-        .chain(DSCP.all());
-    words::is_number(word)
-        || is_like_literal_address(word)
-        || TCP_FLAGS.number(word.trim_start_matches(['+', '-'])).is_some()
-        || keywords.any(|keyword| is(keyword))
-        || options.any(|option| is_long_enough && words::is_short_for(word, option))
-        || values.any(is)
-        || messages.any(|message| is(message.0))
 }
 
 /// Whether a line is meant as a member of a group of `kind`, or as the removal of one.

@@ -2,12 +2,16 @@
 
 use super::line::{
     has_operands, holds_entry, is_action, is_aside, is_command, is_entry, is_like_address,
-    is_like_entry, is_of_entry, is_protocol,
+    is_like_entry, is_like_literal_address, is_protocol,
 };
-use super::names::{self, ADDRESS_GROUPS, PORT_GROUPS, PORT_OPERATORS, TESTS};
+use super::names::{
+    self, ACTIONS, ADDRESS_GROUPS, NOT_MODELLED, PORT_GROUPS, PORT_OPERATORS, TESTS,
+};
 use super::script::Joint;
 use super::words::{self, Words};
 use crate::fault::Fault;
+use crate::header::{ICMP, ICMPV6};
+use crate::names::{DSCP, TCP_FLAGS};
 use crate::terminal::{Kind, Line, Transcript};
 
 /// The usual widths of a terminal. A line that fills one may be wrapped in the middle of a word.
@@ -36,6 +40,28 @@ pub(super) fn joint(before: Line<'_>, line: Line<'_>, mut after: Transcript<'_>)
     } else {
         Joint::Unknown
     })
+}
+
+/// Whether `word` is one that an entry may have after its action.
+fn is_of_entry(word: &str) -> bool {
+    const OTHERS: &[&str] = &["any", "host", "wildcard", "bits", "sequence", "timeout"];
+    let is = |known: &str| known.eq_ignore_ascii_case(word);
+    let is_long_enough = word.len() >= 3;
+    let mut options = TESTS.iter().chain(ACTIONS).chain(NOT_MODELLED);
+    let mut keywords = [OTHERS, PORT_OPERATORS, ADDRESS_GROUPS, PORT_GROUPS].into_iter().flatten();
+    let mut messages = names::messages(Some(ICMP)).iter().chain(names::messages(Some(ICMPV6)));
+    let mut values = names::ports()
+        .chain(names::EOS_PORTS.all())
+        .chain(names::protocols())
+        .chain(names::PRECEDENCES.all())
+        .chain(DSCP.all());
+    words::is_number(word)
+        || is_like_literal_address(word)
+        || TCP_FLAGS.number(word.trim_start_matches(['+', '-'])).is_some()
+        || keywords.any(|keyword| is(keyword))
+        || options.any(|option| is_long_enough && words::is_short_for(word, option))
+        || values.any(is)
+        || messages.any(|message| is(message.0))
 }
 
 /// Whether the word after `word` is a name of the user's.

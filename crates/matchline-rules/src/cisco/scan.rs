@@ -270,6 +270,9 @@ impl<'a> Scanner<'a, '_> {
             self.end_block(line);
             return self.read_outside(line);
         }
+        if line.may_end_message && !is_piece && !line::is_like_list_line(words) {
+            return self.suspect(line, Suspicion::Intruder);
+        }
         // Under an undecided line these may be that line's own.
         if self.undecided.is_empty() {
             let is_deeper = self.heading_indent.is_some_and(|heading| line.indent() > heading);
@@ -299,7 +302,8 @@ impl<'a> Scanner<'a, '_> {
     /// Reads a line that is in no list or group.
     fn read_outside(&mut self, line: Line<'a>) -> Fate<'a> {
         let words = Words::new(line.text);
-        let is_entry = line::is_like_entry(words) && !line::is_misspelt_numbered_entry(words);
+        // A voice gateway has `permit hostname dns:example.com` among its settings.
+        let is_entry = line::is_like_entry(words) && words.after_word().peek() != "hostname";
         self.check_for_interruption(line, is_entry);
         if is_entry {
             let subject = Subject::List(List::UNHEADED);

@@ -33,17 +33,25 @@ pub(super) fn start(line: &str) -> Option<usize> {
     (is_first && after.next().is_none_or(ends_stamp)).then_some(0)
 }
 
+/// Whether `line` is like `(23), 1 packet`, the end of the message for a packet that a list logged.
+pub(super) fn is_end(line: &str) -> bool {
+    let mut words = line.split_ascii_whitespace().rev();
+    matches!(words.next(), Some("packet" | "packets"))
+        && words.next().is_none_or(|count| count.parse::<u64>().is_ok())
+}
+
 /// `line` without the `[2024-05-01 12:00:00.123] ` that a terminal's log may put before each.
+///
+/// The brackets may be missing, if what follows is no message of the device's.
 pub(super) fn without_logger_time(line: &str) -> &str {
-    if !line.starts_with('[') {
-        return line;
-    }
-    match line.split_once(']') {
-        Some((stamp, rest)) if time_of_day(stamp).is_some() => {
-            rest.strip_prefix(' ').unwrap_or(rest)
-        }
-        _ => line,
-    }
+    let rest = if line.starts_with('[') {
+        line.split_once(']').filter(|(stamp, _)| time_of_day(stamp).is_some()).map(|(_, rest)| rest)
+    } else {
+        let time = time_of_day(line).filter(|time| without_date(&line[..time.start]).is_empty());
+        let rest = time.map(|time| &line[time.end..]);
+        rest.filter(|rest| rest.starts_with(' ') && start(line).is_none())
+    };
+    rest.map_or(line, |rest| rest.strip_prefix(' ').unwrap_or(rest))
 }
 
 /// Where the first `%FACILITY-5-MNEMONIC:` begins.

@@ -74,6 +74,13 @@ fn log_messages_do_not_end_a_list() {
 }
 
 #[test]
+fn a_log_message_may_be_wrapped() {
+    let message = "*Mar  1 00:10:02.123: %SEC-6-IPACCESSLOGP: list A denied tcp 10.0.0.1(1030) ->";
+    assert_reads_as(&shown(&format!("{message}\n 10.0.0.2(23), 1 packet\n")), CLEAN, &[]);
+    assert_reads_as(&shown(&format!("{message}\n some other end\n")), CLEAN, &[4]);
+}
+
+#[test]
 fn a_log_message_may_break_into_an_entry() {
     let message = "*Mar  1 00:10:02.123: %SYS-5-CONFIG_I: Configured";
     let entry = "permit tcp any 10.0.0.0 0.0.0.255 eq 443 established";
@@ -88,6 +95,7 @@ fn a_log_message_may_break_into_an_entry() {
 fn a_terminals_own_timestamps_and_colours_are_dropped() {
     let stamped = shown("").replace('\n', "\n[2024-03-01 09:00:00.123] ");
     assert_reads_as(&stamped, CLEAN, &[]);
+    assert_reads_as(&stamped.replace(['[', ']'], ""), CLEAN, &[]);
     assert_reads_as(&shown("").replace("deny", "\x1b[1;31mdeny\x1b[0m"), CLEAN, &[]);
 }
 
@@ -267,6 +275,9 @@ fn other_things_with_entries_are_no_part_of_the_list_before_them() {
         "ip igmp profile 1\n permit\n range 239.0.0.1 239.0.0.9",
         "time-range T\n  10 periodic daily 1:00 to 2:00",
         "        Total rules configured: 2\n        Configured on Ingress: Et1",
+        "interface Vlan1\n standby ip 10.0.0.1\nradius server R\n address ipv4 10.0.0.2\n dns 10.0.0.3",
+        "line vty 0\nsip-ua\n permit hostname dns:example.com",
+        "r1#show ip route\nD    10.1.0.0/16 [90/3072] via 10.0.0.1",
         "mls qos\nredundancy\n mode sso\nip routing\nvlan 10",
         "event manager applet E\n action 1 cli command \"permit ip any any\"",
         "IPV4 ACL A\n        Total ACEs Configured: 2\n                Ethernet1/1 - ingress",
