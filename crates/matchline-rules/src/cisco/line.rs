@@ -179,7 +179,6 @@ pub(super) fn is_like_member(mut words: Words<'_>, kind: GroupKind) -> bool {
 pub(super) fn is_omission(words: Words<'_>) -> bool {
     let inside = words.rest().trim_matches(|c| "!<>[]()- ".contains(c));
     let phrases = ["snip", "output omitted", "output truncated", "truncated"];
-    inside.starts_with("...")
-        || inside.starts_with('\u{2026}')
+    Words::new(inside).starts_with(&["...", "\u{2026}"])
         || phrases.iter().any(|phrase| inside.eq_ignore_ascii_case(phrase))
 }

@@ -77,11 +77,7 @@ impl<'e, 'g, 'a> Editor<'e, 'g, 'a> {
             self.outcomes.warn(suspicion.warning(text, Subject::List(list)));
             return Ok(());
         }
-        if origin.view == View::Excerpt {
-            if self.state.is_whole {
-                self.outcomes.settle(line, Outcome::Irrelevant);
-                return Ok(());
-            }
+        if origin.view == View::Excerpt && !self.state.is_whole {
             self.state.excerpt.get_or_insert(text);
         }
         self.listings.follow(origin, &mut self.state, self.outcomes)?;
@@ -178,6 +174,7 @@ impl<'e, 'g, 'a> Editor<'e, 'g, 'a> {
         let (number, entry) = self.read_entry(statement, wrapped);
         let mut words = Words::new(statement.text);
         words.sequence();
+        // A line that is none of these holds no number, since a device would refuse it.
         let is_entry = line::is_entry(words) || words.starts_with(&["evaluate", "dynamic"]);
         if is_removal && (is_entry || number.is_some()) {
             self.remove_entry(number, entry, statement.text);
@@ -237,6 +234,10 @@ impl<'e, 'g, 'a> Editor<'e, 'g, 'a> {
             }
             // On IOS XR the later line replaces the earlier.
             table.remove(number);
+        }
+        if view == View::Excerpt && given.is_none() && table.number_of(&entry.meaning).is_some() {
+            // Filtered output shows again what an earlier listing has shown.
+            return;
         }
         let is_twin_added = match dialect {
             // What a device shows with a number, it has.

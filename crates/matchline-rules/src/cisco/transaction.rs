@@ -33,7 +33,12 @@ impl Transaction {
             return Ok(true);
         }
         let configures = command.eat_short("configure", 4);
-        let rolls_back = command.eat(if configures { "replace" } else { "rollback" });
+        let rolls_back = if configures {
+            command.eat("replace")
+        } else {
+            let targets = ["configuration", "running-config", "clean-config"];
+            command.eat("rollback") && command.one_of_short(&targets).is_some()
+        };
         if (rolls_back || aborts) && !statements.is_empty() {
             let message = "this takes back earlier changes, and the file does not show which";
             let help = "paste the output of `show running-config` in place of the session";

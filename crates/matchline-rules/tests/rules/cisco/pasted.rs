@@ -227,6 +227,9 @@ fn a_list_that_is_shown_again_is_read_once() {
         format!("{running}{running}"),
         format!("{running}r1#show ip route\n10.0.0.0/8 is variably subnetted\n{table}"),
         format!("{table}{filtered}"),
+        format!(
+            "{table}r1#sh run | i deny|list\nip access-list extended A\n deny tcp any any eq 23"
+        ),
         format!("{filtered}{table}"),
         format!("{}\n{}", shown(""), shown("")),
         format!("{}\n{table}", typed("# 20 permit tcp any any eq 80")),
@@ -276,6 +279,8 @@ fn other_things_with_entries_are_no_part_of_the_list_before_them() {
         "time-range T\n  10 periodic daily 1:00 to 2:00",
         "        Total rules configured: 2\n        Configured on Ingress: Et1",
         "interface Vlan1\n standby ip 10.0.0.1\nradius server R\n address ipv4 10.0.0.2\n dns 10.0.0.3",
+        "archive\n rollback retry timeout 30",
+        "! ..........",
         "line vty 0\nsip-ua\n permit hostname dns:example.com",
         "r1#show ip route\nD    10.1.0.0/16 [90/3072] via 10.0.0.1",
         "mls qos\nredundancy\n mode sso\nip routing\nvlan 10",
