@@ -18,21 +18,25 @@
 mod axis;
 mod chart;
 mod device;
+mod gloss;
 mod grid;
 mod inspect;
 mod page;
 mod replay;
 mod rules;
 mod sweep;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 
 use std::io::{self, Write};
 
-use crate::inspect::Inspection;
+use matchline_analysis::inspect::Inspection;
+use matchline_rules::RuleSet;
+use matchline_sim::Summary;
+
 use crate::sweep::Report;
-use crate::{RuleSet, Summary};
 
 /// Writes the page of a replay. `rules` are those in force at its end.
 ///

@@ -41,7 +41,13 @@ fn a_page_has_its_parts_and_no_markup_from_a_name() {
     let scratch = Scratch::new();
     let parts: [&[&str]; 3] = [
         &["Latency (ns)", "Queue depth", "drops over time", "Busiest", "Unused", "class=\"fired\""],
-        &["Range encodings", "Key layout", "Blocks used", "Shadowed rules", "The deepest header"],
+        &[
+            "Range encodings",
+            "Key layout",
+            "Blocks used",
+            "Shadowed rules",
+            "matches the most rules",
+        ],
         &["pps (packets a second)", "Dropped (%)", "Highest packet rate", "Every combination"],
     ];
     for (path, parts) in pages(&scratch).iter().zip(parts) {

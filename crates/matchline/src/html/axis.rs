@@ -8,6 +8,10 @@ use super::text::{measure, prefixed};
 
 /// The most marks that a phone has room for.
 const MOST_MARKS: usize = 7;
+/// The least share of an axis between two marks whose labels do not touch.
+const LEAST_MARK_GAP: f64 = 0.11;
+/// The share of an axis by which a logarithmic scale must narrow the widest gap to be chosen.
+const LEAST_GAIN_FROM_LOG: f64 = 0.01;
 
 /// An axis with its marks. The label gives the unit.
 #[derive(Clone, Debug)]
@@ -19,13 +23,14 @@ pub(super) struct Axis {
 }
 
 /// The least of 1, 2, 5, 10, 20 and so on, in any decade, that is `least` or more.
-pub(super) fn round_step(least: f64) -> f64 {
+fn round_step(least: f64) -> f64 {
     let decade = 10_f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|it| it * decade)
-        .into_iter()
-        .find(|&it| it >= least)
-        .unwrap_or(decade * 10.0)
+    for factor in [1.0, 2.0, 5.0] {
+        if factor * decade >= least {
+            return factor * decade;
+        }
+    }
+    10.0 * decade
 }
 
 impl Axis {
@@ -43,7 +48,7 @@ impl Axis {
         let most = if most > 0.0 && most.is_finite() { most } else { 1.0 };
         let step = round_step(most / (MOST_MARKS - 1) as f64).max(least_step);
         let steps = (most / step).ceil();
-        let marks = (0..=steps as u32).map(|at| f64::from(at) * step).collect();
+        let marks = (0..=steps as u32).map(|mark| f64::from(mark) * step).collect();
         Self { label, span: 0.0..steps * step, logarithmic: false, marks }
     }
 
@@ -67,25 +72,31 @@ impl Axis {
     pub(super) fn at(label: impl Into<String>, values: &[f64]) -> Self {
         let span = values[0]..values[values.len() - 1];
         let mut axis = Self { label: label.into(), span, logarithmic: false, marks: Vec::new() };
-        let widest_gap = |axis: &Self| {
-            values.windows(2).map(|it| axis.share(it[1]) - axis.share(it[0])).fold(0.0, f64::max)
-        };
-        let logarithmic = Self { logarithmic: true, ..axis.clone() };
-        if widest_gap(&logarithmic) < widest_gap(&axis) - 0.01 {
-            axis = Self { label: format!("{}, log scale", axis.label), ..logarithmic };
+        let log_axis = Self { logarithmic: true, ..axis.clone() };
+        if log_axis.widest_gap(values) < axis.widest_gap(values) - LEAST_GAIN_FROM_LOG {
+            axis = log_axis;
+            axis.label += ", log scale";
         }
         for &value in values {
-            if axis.marks.last().is_none_or(|&last| axis.share(value) - axis.share(last) >= 0.11) {
+            let has_room = |&last: &f64| axis.share(value) - axis.share(last) >= LEAST_MARK_GAP;
+            if axis.marks.last().is_none_or(has_room) {
                 axis.marks.push(value);
             }
         }
         axis
     }
 
+    /// The greatest share of the axis between two neighbours of `values`.
+    fn widest_gap(&self, values: &[f64]) -> f64 {
+        let gaps = values.array_windows().map(|&[low, high]| self.share(high) - self.share(low));
+        gaps.fold(0.0, f64::max)
+    }
+
     /// How far along it `value` lies, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
         let place = |value: f64| if self.logarithmic { value.ln() } else { value };
-        let (start, end) = (place(self.span.start), place(self.span.end));
+        let start = place(self.span.start);
+        let end = place(self.span.end);
         ((place(value) - start) / (end - start)).clamp(0.0, 1.0)
     }
 }

@@ -13,7 +13,7 @@ const INK: RGBColor = RGBColor(0x66, 0x70, 0x85);
 const RULING: RGBColor = RGBColor(0xe4, 0xe7, 0xec);
 
 /// The colours of series, as `--c0` to `--c7` of the style sheet.
-pub(super) const COLOURS: [RGBColor; 8] = [
+const PALETTE: [RGBColor; 8] = [
     RGBColor(0x25, 0x63, 0xeb),
     RGBColor(0xe0, 0x6c, 0x0b),
     RGBColor(0x0e, 0x93, 0x84),
@@ -23,26 +23,46 @@ pub(super) const COLOURS: [RGBColor; 8] = [
     RGBColor(0xd4, 0x44, 0xb0),
     RGBColor(0x47, 0x54, 0x67),
 ];
-pub(super) const BLUE: usize = 0;
-pub(super) const ORANGE: usize = 1;
-pub(super) const TEAL: usize = 2;
-pub(super) const RED: usize = 3;
 
 /// More points than this get no dots.
 const MOST_DOTS: usize = 24;
+
+/// A position in the palette.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Colour(usize);
+
+impl Colour {
+    pub(super) const BLUE: Self = Self(0);
+    pub(super) const ORANGE: Self = Self(1);
+    pub(super) const TEAL: Self = Self(2);
+    pub(super) const RED: Self = Self(3);
+    pub(super) const COUNT: usize = PALETTE.len();
+
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        (0..Self::COUNT).map(Self)
+    }
+
+    /// Its class in the style sheet.
+    pub(super) fn class(self) -> String {
+        format!("c{}", self.0)
+    }
+}
 
 /// A finished plot. No text from a user is in the SVG.
 #[derive(Debug)]
 pub(super) struct Plot {
     pub(super) svg: String,
     /// The name and colour of each series that has a name.
-    pub(super) legend: Vec<(String, usize)>,
+    pub(super) legend: Vec<(String, Colour)>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Shape {
     /// Bars that reach this far to the left and to the right of their points.
-    Bars(f64, f64),
+    Bars {
+        left: f64,
+        right: f64,
+    },
     Line,
     /// A line that is shaded underneath.
     Area,
@@ -53,7 +73,7 @@ pub(super) enum Shape {
 #[derive(Debug)]
 struct Series {
     name: String,
-    colour: usize,
+    colour: Colour,
     shape: Shape,
     points: Vec<(f64, f64)>,
 }
@@ -75,12 +95,12 @@ impl Chart {
     pub(super) fn with(
         mut self,
         name: impl Into<String>,
-        colour: usize,
+        colour: Colour,
         shape: Shape,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        let (name, points) = (name.into(), points.into_iter().collect());
-        self.series.push(Series { name, colour, shape, points });
+        let points = points.into_iter().collect();
+        self.series.push(Series { name: name.into(), colour, shape, points });
         self
     }
 
@@ -114,28 +134,32 @@ impl Chart {
         let floor = self.y.range().start;
         let place = |x: f64, y: f64| chart.backend_coord(&(x, y));
         for Series { colour, shape, points, .. } in &self.series {
-            let colour = COLOURS[*colour];
+            let colour = PALETTE[colour.0];
             let path: Vec<_> = points.iter().map(|&(x, y)| place(x, y)).collect();
             match *shape {
-                Shape::Bars(left, right) => {
-                    for &(x, y) in points.iter().filter(|point| point.1 > 0.0) {
-                        let (top, foot) = (place(x - left, y), place(x + right, floor));
-                        // However few packets a bar stands for, it can be seen.
-                        let corners =
-                            [(top.0, top.1.min(foot.1 - 1)), (foot.0.max(top.0 + 1), foot.1)];
+                Shape::Bars { left, right } => {
+                    for &(x, y) in points.iter().filter(|&&(_, y)| y > 0.0) {
+                        let (left, top) = place(x - left, y);
+                        let (right, bottom) = place(x + right, floor);
+                        // However few packets a bar stands for, it is a pixel high and wide.
+                        let corners = [(left, top.min(bottom - 1)), (right.max(left + 1), bottom)];
                         sheet.draw(&Rectangle::new(corners, colour.filled()))?;
                     }
                 }
                 Shape::Line => {
-                    for &centre in path.iter().filter(|_| path.len() <= MOST_DOTS) {
-                        sheet.draw(&Circle::new(centre, 3, colour.filled()))?;
+                    if path.len() <= MOST_DOTS {
+                        for &centre in &path {
+                            sheet.draw(&Circle::new(centre, 3, colour.filled()))?;
+                        }
                     }
                     sheet.draw(&PathElement::new(path, colour.stroke_width(2)))?;
                 }
                 Shape::Area => {
-                    let ends = points.last().into_iter().chain(points.first());
-                    let outline = path.iter().copied().chain(ends.map(|end| place(end.0, floor)));
-                    sheet.draw(&Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.14)))?;
+                    let mut outline = path.clone();
+                    if let (Some(&(start, _)), Some(&(end, _))) = (points.first(), points.last()) {
+                        outline.extend([place(end, floor), place(start, floor)]);
+                    }
+                    sheet.draw(&Polygon::new(outline, colour.mix(0.14)))?;
                     sheet.draw(&PathElement::new(path, colour.stroke_width(2)))?;
                 }
                 Shape::Limit => sheet.draw(&PathElement::new(path, colour))?,

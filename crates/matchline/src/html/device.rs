@@ -1,35 +1,57 @@
 //! The modelled device, with the source of every figure.
 
-use super::page::{Card, Cell, Table};
-use super::text::{counted, whole};
-use crate::DeviceReport;
+use matchline_sim::DeviceReport;
+
+use super::gloss;
+use super::page::{Body, Card};
+use super::table::{Cell, Table};
+use super::text::{counted, dimensions, whole, yes_or_no};
 
 pub(super) fn cards(device: &DeviceReport) -> [Card; 2] {
-    let columns = device.columns.map(|it| format!(", {it} columns")).unwrap_or_default();
-    let transistors = device.transistors;
-    let array = format!("{} × {} bits", whole(device.entries), whole(device.key_bits));
-    let structure = [
-        ("Array", Cell::number(array)),
-        ("Match lines", Cell::number(device.lines)),
-        ("Encoder", Cell::number(format!("{}{columns}", device.design))),
+    [structure(device), figures(device)]
+}
+
+fn structure(device: &DeviceReport) -> Card {
+    let design = match device.columns {
+        Some(columns) => format!("{}, {columns} columns", device.design),
+        None => device.design.to_string(),
+    };
+    let max_matches = match device.max_matches {
+        Some(limit) => whole(limit),
+        None => "all".to_owned(),
+    };
+    let lookahead = Cell::number(yes_or_no(device.lookahead));
+    let facts = [
+        ("Array", Cell::number(dimensions(device.entries, device.key_bits))),
+        ("Match lines", Cell::number(device.lines).gloss(gloss::of_lines(device.lines))),
+        ("Encoder", Cell::number(design).gloss(gloss::of_design(device.design))),
         ("Encoder inputs", Cell::count(device.encoder_inputs)),
-        ("Look-ahead", Cell::number(if device.lookahead { "yes" } else { "no" })),
-        ("Multi-match stage", Cell::number(device.stage)),
+        (
+            "Look-ahead",
+            lookahead.gloss(Some("whether a row is fetched before its number is known")),
+        ),
+        ("Multi-match stage", Cell::number(device.stage).gloss(gloss::of_stage(device.stage))),
         ("Queue", Cell::number(counted(device.queue, "packet", "packets"))),
-        ("Matches a packet", Cell::number(device.max_matches.map_or("all".to_owned(), whole))),
+        ("Matches reported for a packet", Cell::number(max_matches)),
     ];
-    let figures = [
+    let caption = "The array compares a packet with all entries at once, and each entry answers \
+                   on its match line. The encoder picks the first match, and the stage repeats \
+                   that for the rest.";
+    Card::new("Structure", caption, Body::Table(Table::of_facts(facts)))
+}
+
+fn figures(device: &DeviceReport) -> Card {
+    let search_cycles = device.search_cycles.map(|cycles| cycles.get() as f64);
+    let transistors = Cell::count(device.transistors.value()).source(device.transistors.source());
+    let facts = [
         ("Clock", Cell::figure(device.clock_mhz, "MHz")),
-        ("Period, T", Cell::figure(device.period_ns, "ns")),
-        ("Encoder delay", Cell::figure(device.encoder_ns, "ns")),
-        ("Mask path", Cell::figure(device.mask_path_ns, "ns")),
-        ("Search time", Cell::figure(device.search_ns, "ns")),
-        ("Search cycles, S", Cell::figure(device.search_cycles.map(|it| it.get() as f64), "")),
-        ("Energy a search", Cell::figure(device.energy_per_search_pj, "pJ")),
-        ("Transistors", Cell::count(transistors.value()).source(transistors.source())),
+        ("One cycle", Cell::figure(device.period_ns, "ns")),
+        ("Picking a match (encoder)", Cell::figure(device.encoder_ns, "ns")),
+        ("Clearing it (mask path)", Cell::figure(device.mask_path_ns, "ns")),
+        ("Searching the array", Cell::figure(device.search_ns, "ns")),
+        ("Cycles for a search", Cell::figure(search_cycles, "")),
+        ("Energy for a search", Cell::figure(device.energy_per_search_pj, "pJ")),
+        ("Transistors", transistors),
     ];
-    [
-        Card::new("Structure", "What was modelled.", Table::of_facts(structure)),
-        Card::new("Figures", "Each with where it comes from.", Table::of_facts(figures)),
-    ]
+    Card::new("Figures", "Each with where it comes from.", Body::Table(Table::of_facts(facts)))
 }

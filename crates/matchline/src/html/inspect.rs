@@ -1,42 +1,47 @@
 //! The page of an inspection.
 
-use super::device;
-use super::page::{Body, Card, Cell, Page, Table, Tile};
+use matchline_analysis::inspect::{EncodingCost, Fit, Inspection, Size};
+use matchline_rules::RuleSet;
+
+use super::page::{Body, Card, Page, Tile};
 use super::rules::{self, MOST_RULES};
-use super::text::{counted, listed, measure, prefixed, whole};
-use crate::RuleSet;
-use crate::inspect::{Fit, Inspection, WorstCase};
+use super::table::{Cell, Table};
+use super::text::{
+    counted, dimensions, listed, measure, prefixed, skipped_rules, whole, yes_or_no,
+};
+use super::{device, gloss};
+
+/// The most rules that are named as covering one shadowed rule.
+const MOST_COVERING: usize = 8;
 
 pub(super) fn page(title: &str, inspection: &Inspection, rules: &RuleSet) -> Page {
     let totals = inspection.rules();
-    let lead = format!(
+    let subject = format!(
         "{} in {} of {} bits, whatever the traffic.",
         counted(totals.count(), "rule", "rules"),
-        counted(totals.entries(), "entry", "entries"),
+        counted(totals.entries(), "TCAM entry", "TCAM entries"),
         inspection.key().bits(),
     );
-    let mut page = Page::new("inspect", title, lead);
+    let mut page = Page::new("inspect", title, answer(inspection), subject);
     if !inspection.is_exact() {
         page.note(&format!(
-            "The budget of {} steps ran out, so some figures are bounds. {} undecided.",
+            "The budget of {} steps ran out, so some figures are bounds. {} undecided. \
+             Raise --budget for exact answers.",
             whole(inspection.budget()),
             counted(inspection.undecided().len(), "rule is", "rules are"),
         ));
     }
     if rules.skipped() > 0 {
-        page.note(&format!(
-            "{} skipped.",
-            counted(rules.skipped(), "bad rule was", "bad rules were")
-        ));
+        page.note(&skipped_rules(rules.skipped()));
     }
-    page.tiles = tiles(inspection);
+    page.tiles(tiles(inspection));
 
-    let size = [costliest(inspection), key(inspection)];
-    let sizes = match inspection.fit() {
-        Some(fit) => vec![encodings(inspection), self::fit(fit)],
+    let mut size_cards = match inspection.fit() {
+        Some(fit) => vec![encodings(inspection), headroom(fit)],
         None => vec![encodings(inspection).wide()],
     };
-    page.section("Size", sizes.into_iter().chain(size));
+    size_cards.extend([costliest(inspection), key(inspection)]);
+    page.section("Size", size_cards);
     page.section("Worst case", [deepest(inspection, rules), limits(inspection)]);
     page.section("Shadowing", shadowing(inspection, rules));
     if let Some(report) = inspection.device() {
@@ -45,154 +50,224 @@ pub(super) fn page(title: &str, inspection: &Inspection, rules: &RuleSet) -> Pag
     page
 }
 
+/// Whether the rules fit, if that was asked, and whether any is shadowed.
+fn answer(inspection: &Inspection) -> String {
+    let mut sentences = Vec::new();
+    if let Some(capacity) = capacity(inspection) {
+        let verb = if inspection.fits() { "fit" } else { "do not fit" };
+        sentences.push(format!("The rules {verb} a TCAM of {}.", size(capacity)));
+    }
+    let shadowed = counted(inspection.shadowed().len(), "rule", "rules");
+    let is_settled = inspection.undecided().is_empty();
+    sentences.push(match (inspection.shadowed().is_empty(), is_settled) {
+        (true, true) => "No rule is hidden by earlier ones.".to_owned(),
+        (true, false) => "No rule was found to be hidden by earlier ones, but some may be.".into(),
+        (false, true) => format!("{shadowed} can never be a packet's first match."),
+        (false, false) => format!("At least {shadowed} can never be a packet's first match."),
+    });
+    sentences.join(" ")
+}
+
+fn capacity(inspection: &Inspection) -> Option<Size> {
+    inspection.fit()?.capacity()
+}
+
+fn size(size: Size) -> String {
+    dimensions(size.entries(), size.bits())
+}
+
 /// A figure that a search found, or the bounds that it left.
-fn bounded(found: u64, bound: u64) -> String {
-    if found == bound { whole(found) } else { format!("{} to {}", whole(found), whole(bound)) }
+fn bounded(found: u64, upper_bound: u64) -> String {
+    if found == upper_bound {
+        return whole(found);
+    }
+    format!("{} to {}", whole(found), whole(upper_bound))
 }
 
 fn tiles(inspection: &Inspection) -> Vec<Tile> {
-    let (totals, deepest) = (inspection.rules(), inspection.deepest());
+    let mut tiles = Vec::new();
+
+    let totals = inspection.rules();
     let entries = match totals.entries() {
         ..10_000_000 => whole(totals.entries()),
         many => prefixed(many as f64),
     };
-    let size = match inspection.fit().and_then(Fit::capacity) {
-        Some(capacity) => {
-            Tile::new("Fits", if inspection.fits() { "Yes" } else { "No" }.into(), "")
-                .detail(format!("{} × {} bits", whole(capacity.entries()), whole(capacity.bits())))
-                .alarming(!inspection.fits())
-        }
-        None => Tile::new("Key", whole(inspection.key().bits()), "bits").detail(counted(
-            inspection.key().fields().len(),
-            "field",
-            "fields",
-        )),
-    };
-    let differing = inspection.shadowed().iter().filter(|it| it.actions_differ()).count();
-    let mut tiles = vec![
-        Tile::new("Entries", entries, "").detail(format!("{} a rule", measure(totals.expansion()))),
-        size,
-        Tile::new("Shadowed rules", whole(inspection.shadowed().len()), "")
+    let per_rule = format!("{} a rule", measure(totals.expansion()));
+    tiles.push(Tile::new("Entries", entries, "").detail(per_rule));
+
+    if let Some(capacity) = capacity(inspection) {
+        let fits = if inspection.fits() { "Yes" } else { "No" };
+        let tile = Tile::new("Fits", fits.to_owned(), "").detail(size(capacity));
+        tiles.push(tile.alarming(!inspection.fits()));
+    } else {
+        let key = inspection.key();
+        let fields = counted(key.fields().len(), "field", "fields");
+        tiles.push(Tile::new("Search key", whole(key.bits()), "bits").detail(fields));
+    }
+
+    let shadowed = inspection.shadowed();
+    let differing = shadowed.iter().filter(|rule| rule.actions_differ()).count();
+    tiles.push(
+        Tile::new("Shadowed rules", whole(shadowed.len()), "")
             .detail(format!("{} by another action", whole(differing)))
             .alarming(differing > 0),
-        Tile::new("Most matches", bounded(deepest.matches(), deepest.upper_bound()), "")
-            .detail("for any one header"),
-    ];
+    );
+
+    let deepest = inspection.deepest();
+    let most_matches = bounded(deepest.matches(), deepest.upper_bound());
+    tiles.push(Tile::new("Most matches", most_matches, "").detail("for any one packet"));
+
     if let Some(worst) = inspection.worst_case() {
-        let (latency, rate) = (worst.idle().ns(), worst.sustained_pps());
-        tiles.push(
-            Tile::new("Worst idle latency", measure(latency.value()), "ns")
-                .source(latency.source()),
-        );
-        tiles.push(
-            Tile::new("Sustained rate", prefixed(rate.value() as f64), "pps").source(rate.source()),
-        );
+        let latency = worst.idle().ns();
+        let tile = Tile::new("Worst idle latency", measure(latency.value()), "ns");
+        tiles.push(tile.source(latency.source()));
+
+        let rate = worst.sustained_pps();
+        let tile = Tile::new("Safe packet rate", prefixed(rate.value() as f64), "a second");
+        tiles.push(tile.source(rate.source()));
     }
     tiles
 }
 
 fn encodings(inspection: &Inspection) -> Card {
-    let cells = |it: &crate::inspect::EncodingCost| it.entries() as f64 * f64::from(it.key_bits());
-    let most = inspection.encodings().iter().map(cells).fold(0.0, f64::max);
-    let rows = inspection.encodings().iter().map(|it| {
-        let name = format!("{}{}", it.ranges(), if it.is_chosen() { " (chosen)" } else { "" });
-        let fits = it.fit().filter(|fit| fit.capacity().is_some());
-        let fits = fits.map(|fit| Cell::number(if fit.fits() { "yes" } else { "no" }));
-        let size = [Cell::count(it.entries()), Cell::count(it.key_bits())];
-        let area = [Cell::bar(cells(it), most), Cell::number(prefixed(cells(it)))];
-        [Cell::label(name)].into_iter().chain(size).chain(area).chain(fits)
-    });
-    let table = Table::new(&["Encoding", "Entries", "Key bits", "", "Cells", "Fits"], rows, 0);
-    let caption = "The matches are the same under each. Cells are entries times key bits.";
-    Card::new("Range encodings", caption, Body::Table(table))
+    let cell_count = |cost: &EncodingCost| cost.entries() as f64 * f64::from(cost.key_bits());
+    let most_cells = inspection.encodings().iter().map(cell_count).fold(0.0, f64::max);
+    let has_capacity = capacity(inspection).is_some();
+
+    let mut headings = vec!["Encoding", "Entries", "Key bits", "", "Cells"];
+    if has_capacity {
+        headings.push("Fits");
+    }
+    let mut rows = Vec::new();
+    for cost in inspection.encodings() {
+        let chosen = if cost.is_chosen() { " (chosen)" } else { "" };
+        let name = Cell::label(format!("{}{chosen}", cost.ranges()));
+        let mut row = vec![
+            name.gloss(Some(gloss::of_ranges(cost.ranges()))),
+            Cell::count(cost.entries()),
+            Cell::count(cost.key_bits()),
+            Cell::bar(cell_count(cost), most_cells),
+            Cell::number(prefixed(cell_count(cost))),
+        ];
+        if has_capacity {
+            row.push(Cell::number(yes_or_no(cost.fit().is_some_and(Fit::fits))));
+        }
+        rows.push(row);
+    }
+    let caption = "Ways to turn a range of ports into entries. The matches are the same under \
+                   each. Cells are entries times key bits.";
+    Card::new("Range encodings", caption, Body::Table(Table::new(&headings, rows)))
 }
 
-fn fit(fit: &Fit) -> Card {
-    let size = |it: crate::inspect::Size| {
-        Cell::number(format!("{} × {} bits", whole(it.entries()), whole(it.bits())))
-    };
-    let mut facts = Vec::from_iter(fit.capacity().map(|it| ("Capacity", size(it))));
+fn headroom(fit: &Fit) -> Card {
+    let mut facts = Vec::new();
+    if let Some(capacity) = fit.capacity() {
+        facts.push(("Capacity", Cell::number(size(capacity))));
+    }
     if let Some(blocks) = fit.blocks() {
-        let of = blocks.available().map(|all| format!(" of {}", whole(all))).unwrap_or_default();
-        let shape = format!("{} wide, {} deep", whole(blocks.wide()), whole(blocks.deep()));
-        facts.push(("Block", size(blocks.size())));
-        facts.push(("Blocks used", Cell::number(format!("{}{of}: {shape}", whole(blocks.used())))));
+        let mut used = whole(blocks.used());
+        if let Some(available) = blocks.available() {
+            used += &format!(" of {}", whole(available));
+        }
+        used += &format!(": {} wide, {} deep", whole(blocks.wide()), whole(blocks.deep()));
+        facts.push(("Block", Cell::number(size(blocks.size()))));
+        facts.push(("Blocks used", Cell::number(used)));
     }
     facts.push(("Entries to spare", Cell::count(fit.headroom().entries())));
     facts.push(("Bits to spare", Cell::count(fit.headroom().bits())));
-    let caption = if fit.fits() { "The set fits." } else { "The set does not fit." };
-    Card::new("Fit", caption, Table::of_facts(facts))
+    let caption = match fit.capacity() {
+        None => "What the set takes in blocks of this size.",
+        Some(_) if fit.fits() => "The set fits.",
+        Some(_) => "The set does not fit. A figure below 0 is what is lacking.",
+    };
+    Card::new("Fit", caption, Body::Table(Table::of_facts(facts)))
 }
 
 fn costliest(inspection: &Inspection) -> Card {
-    let most = inspection.costliest().first().map_or(0.0, |it| it.entries() as f64);
-    let rows = inspection.costliest().iter().map(|it| {
-        let (bar, entries) = (Cell::bar(it.entries() as f64, most), Cell::count(it.entries()));
-        [Cell::number(it.rule()), Cell::text(it.name()), bar, entries]
+    let costs = inspection.costliest();
+    let most_entries = costs.iter().map(|cost| cost.entries()).max().unwrap_or(0);
+    let rows = costs.iter().map(|cost| {
+        vec![
+            Cell::number(cost.rule()),
+            Cell::text(cost.name()),
+            Cell::bar(cost.entries() as f64, most_entries as f64),
+            Cell::count(cost.entries()),
+        ]
     });
-    let table = Table::new(&["Rule", "Name", "", "Entries"], rows, 0);
+    let table = Table::new(&["Rule", "Name", "", "Entries"], rows.collect());
     let caption = "Ranges, lists and negations multiply a rule's entries.";
-    Card::new("Costliest rules", caption, table.or("No rule takes an entry."))
+    Card::new("Costliest rules", caption, Body::table_or(table, "No rule takes an entry."))
 }
 
 fn key(inspection: &Inspection) -> Card {
     let key = inspection.key();
-    let fields = key.fields().iter().map(|it| {
-        let extra = u32::from(it.presence_bit());
-        (it.field().name(), it.offset() - extra, it.bits() + extra)
-    });
-    let rows = [("family", 0, 1)].into_iter().chain(fields).map(|(name, start, bits)| {
-        [
-            Cell::label(name),
-            Cell::span(start.into(), bits.into(), key.bits().into()),
-            Cell::count(bits),
-        ]
-    });
-    let table = Table::new(&["Field", "Place in the key", "Bits"], rows, 0);
-    let caption = "A field that a packet may lack has one more bit, for its presence.";
+    let row = |name: &str, start: u32, bits: u32| {
+        let place = Cell::bar_from(start.into(), bits.into(), key.bits().into());
+        vec![Cell::label(name), place, Cell::count(bits)]
+    };
+    let mut rows = vec![row("IP version", 0, 1)];
+    for field in key.fields() {
+        let presence_bits = u32::from(field.presence_bit());
+        let start = field.offset() - presence_bits;
+        rows.push(row(field.field().name(), start, presence_bits + field.bits()));
+    }
+    let table = Table::new(&["Field", "Place in the key", "Bits"], rows);
+    let caption = "The key is the part of a header that is compared with the entries. A field \
+                   that a packet may lack has one more bit, for its presence.";
     Card::new("Key layout", caption, Body::Table(table))
 }
 
 fn deepest(inspection: &Inspection, rules: &RuleSet) -> Card {
-    let (header, matches) = (inspection.deepest().header(), inspection.deepest().matches());
+    let header = inspection.deepest().header();
+    let matches = inspection.deepest().matches();
     let caption = format!("{header} matches {}.", counted(matches, "rule", "rules"));
     let table = rules::table(rules, rules.matches(&header), matches as usize);
-    Card::new("The deepest header", caption, table.or("No header matches any rule."))
+    let body = Body::table_or(table, "No header matches any rule.");
+    Card::new("The header that matches the most rules", caption, body)
 }
 
 fn limits(inspection: &Inspection) -> Card {
+    let title = "Timing on any traffic";
     let most = inspection.most_hits();
-    let facts = |worst: &WorstCase| {
-        let rate = worst.sustained_pps();
-        Table::of_facts([
-            ("Most lines fired", Cell::number(bounded(most.hits(), most.upper_bound()))),
-            ("Cycles on an idle device", Cell::count(worst.idle().cycles().get())),
-            ("Latency on an idle device", Cell::figure(worst.idle().ns(), "ns")),
-            ("Latency behind a full queue", Cell::figure(worst.full_queue().ns(), "ns")),
-            ("Packets a second with no drop", Cell::count(rate.value()).source(rate.source())),
-        ])
+    let caption = format!("If every packet were the slowest, {}.", most.header());
+    let Some(worst) = inspection.worst_case() else {
+        let too_large = Body::Empty("No device that can be modelled holds this many entries.");
+        return Card::new(title, caption, too_large);
     };
-    let too_large = Body::Empty("No encoder has enough inputs for these entries.");
-    let caption = format!("If every packet were {}.", most.header());
-    Card::new("Timing on any traffic", caption, inspection.worst_case().map_or(too_large, facts))
+    let rate = worst.sustained_pps();
+    let facts = [
+        ("Entries that it matches (hits)", Cell::number(bounded(most.hits(), most.upper_bound()))),
+        ("Cycles on an idle device", Cell::count(worst.idle().cycles().get())),
+        ("Latency on an idle device", Cell::figure(worst.idle().ns(), "ns")),
+        ("Latency behind a full queue", Cell::figure(worst.full_queue().ns(), "ns")),
+        ("Packets a second with no drop", Cell::count(rate.value()).source(rate.source())),
+    ];
+    Card::new(title, caption, Body::Table(Table::of_facts(facts)))
 }
 
 fn shadowing(inspection: &Inspection, rules: &RuleSet) -> Vec<Card> {
     let mut shadowed: Vec<_> = inspection.shadowed().iter().collect();
-    shadowed.sort_by_key(|it| !it.actions_differ());
-    let rows = shadowed.iter().take(MOST_RULES).map(|it| {
-        let (by, actions) = match (it.by(), it.actions_differ()) {
-            ([], _) => ("it matches nothing".to_owned(), ""),
-            (by, differ) => (listed(by, 8, by.len()), if differ { "differ" } else { "same" }),
-        };
-        rules::cells(rules, it.rule()).into_iter().chain([Cell::text(by), Cell::label(actions)])
-    });
+    shadowed.sort_by_key(|rule| !rule.actions_differ());
+    let mut rows = Vec::new();
+    for rule in shadowed.iter().take(MOST_RULES) {
+        let mut row = rules::cells(rules, rule.rule());
+        if rule.by().is_empty() {
+            row.extend([Cell::text("it matches nothing"), Cell::label("")]);
+        } else {
+            row.push(Cell::text(listed(rule.by(), MOST_COVERING, rule.by().len())));
+            row.push(Cell::label(if rule.actions_differ() { "differ" } else { "same" }));
+        }
+        rows.push(row);
+    }
     let headings = [&rules::HEADINGS[..], &["Covered by", "Their actions"]].concat();
-    let table = Table::new(&headings, rows, shadowed.len());
-    let caption = "These can never be a first match. Those under another action come first.";
-    let mut cards = vec![Card::new("Shadowed rules", caption, table.or("None was found.")).wide()];
+    let table = Table::new(&headings, rows).first_of(shadowed.len());
+    let caption = "Earlier rules match every packet that these do, so these are never a first \
+                   match. Those under another action come first.";
+    let body = Body::table_or(table, "None was found.");
+    let mut cards = vec![Card::new("Shadowed rules", caption, body).wide()];
 
-    if let undecided @ [_, ..] = inspection.undecided() {
+    let undecided = inspection.undecided();
+    if !undecided.is_empty() {
         let table = rules::table(rules, undecided.iter().copied(), undecided.len());
         let caption = "The budget ran out before these were proved shadowed or not.";
         cards.push(Card::new("Undecided rules", caption, Body::Table(table)).wide());

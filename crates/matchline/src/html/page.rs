@@ -1,13 +1,17 @@
-//! What a page is made of. Only plots and grids are markup; the template escapes all else.
+//! What a page is made of: an answer, notes, tiles, and sections of cards.
+//!
+//! Only plots are markup. The template escapes all else, and a user's text is [clipped](clip) on
+//! its way in.
 
 use std::io::{self, Write};
 
 use askama::Template;
-use matchline_encoder::{Figure, Source};
+use matchline_encoder::Source;
 
 use super::chart::Plot;
 use super::grid::Grid;
-use super::text::{clip, clip_to, measure, whole};
+use super::table::Table;
+use super::text::{clip, clip_to, whole};
 
 const MOST_NOTES: usize = 12;
 const LONGEST_NOTE: usize = 400;
@@ -17,9 +21,12 @@ const LONGEST_NOTE: usize = 400;
 pub(super) struct Page {
     command: &'static str,
     title: String,
-    lead: String,
+    /// What the reader came to learn, in a sentence or two.
+    answer: String,
+    /// What was run.
+    subject: String,
     notes: Vec<String>,
-    pub(super) tiles: Vec<Tile>,
+    tiles: Vec<Tile>,
     sections: Vec<Section>,
 }
 
@@ -29,55 +36,17 @@ struct Section {
     cards: Vec<Card>,
 }
 
-/// One headline figure.
-#[derive(Debug)]
-pub(super) struct Tile {
-    label: &'static str,
-    value: String,
-    unit: &'static str,
-    detail: String,
-    source: Option<Source>,
-    alarming: bool,
-}
-
-#[derive(Debug)]
-pub(super) struct Card {
-    title: String,
-    caption: String,
-    wide: bool,
-    body: Body,
-}
-
-#[derive(Debug)]
-pub(super) enum Body {
-    Plot(Plot),
-    Table(Table),
-    Grid(Grid),
-    /// Says why there is nothing to show.
-    Empty(&'static str),
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Table {
-    headings: Vec<Cell>,
-    rows: Vec<Vec<Cell>>,
-    /// How many rows there would be if none were left off.
-    total: usize,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Cell {
-    text: String,
-    class: &'static str,
-    source: Option<Source>,
-    /// The start and length of a bar, in percent of the cell.
-    bar: Option<(f64, f64)>,
-}
-
 impl Page {
-    pub(super) fn new(command: &'static str, title: &str, lead: String) -> Self {
-        let (notes, tiles, sections) = Default::default();
-        Self { command, title: clip(title), lead, notes, tiles, sections }
+    pub(super) fn new(command: &'static str, title: &str, answer: String, subject: String) -> Self {
+        Self {
+            command,
+            title: clip(title),
+            answer,
+            subject,
+            notes: Vec::new(),
+            tiles: Vec::new(),
+            sections: Vec::new(),
+        }
     }
 
     /// Adds something that a reader must know before trusting the figures.
@@ -89,6 +58,10 @@ impl Page {
         }
     }
 
+    pub(super) fn tiles(&mut self, tiles: impl IntoIterator<Item = Tile>) {
+        self.tiles.extend(tiles);
+    }
+
     pub(super) fn section(&mut self, heading: &'static str, cards: impl IntoIterator<Item = Card>) {
         self.sections.push(Section { heading, cards: cards.into_iter().collect() });
     }
@@ -97,6 +70,17 @@ impl Page {
         out.write_all(self.render()?.as_bytes())?;
         out.flush()
     }
+}
+
+/// One headline figure.
+#[derive(Debug)]
+pub(super) struct Tile {
+    label: &'static str,
+    value: String,
+    unit: &'static str,
+    detail: String,
+    source: Option<Source>,
+    alarming: bool,
 }
 
 impl Tile {
@@ -117,6 +101,15 @@ impl Tile {
     }
 }
 
+/// A plot, table or grid, with its title and caption.
+#[derive(Debug)]
+pub(super) struct Card {
+    title: String,
+    caption: String,
+    wide: bool,
+    body: Body,
+}
+
 impl Card {
     pub(super) fn new(title: impl Into<String>, caption: impl Into<String>, body: Body) -> Self {
         Self { title: title.into(), caption: caption.into(), wide: false, body }
@@ -128,82 +121,18 @@ impl Card {
     }
 }
 
-impl Table {
-    /// A table of `rows`, which are equally long, and the first of `total`. Headings beyond
-    /// their length are left out.
-    pub(super) fn new<R: IntoIterator<Item = Cell>>(
-        headings: &[&str],
-        rows: impl IntoIterator<Item = R>,
-        total: usize,
-    ) -> Self {
-        let mut rows: Vec<Vec<Cell>> =
-            rows.into_iter().map(|row| row.into_iter().collect()).collect();
-        let heading = |(at, text): (usize, &&str)| {
-            let &Cell { class, source, .. } = rows.first()?.get(at)?;
-            // A source that a whole column has is said once, in its heading.
-            let shared = rows.iter().all(|row| row[at].source == source);
-            let source = source.filter(|_| shared);
-            rows.iter_mut().filter(|_| shared).for_each(|row| row[at].source = None);
-            Some(Cell { source, ..Cell::new(class, text) })
-        };
-        let headings = headings.iter().enumerate().filter_map(heading).collect();
-        Self { headings, rows, total }
-    }
-
-    /// A table of names and values.
-    pub(super) fn of_facts(facts: impl IntoIterator<Item = (&'static str, Cell)>) -> Body {
-        let rows = facts.into_iter().map(|(name, value)| [Cell::text(name), value]);
-        Body::Table(Self::new(&[], rows, 0))
-    }
-
-    /// The table, or `otherwise` if it has no rows.
-    pub(super) fn or(self, otherwise: &'static str) -> Body {
-        if self.rows.is_empty() { Body::Empty(otherwise) } else { Body::Table(self) }
-    }
+#[derive(Debug)]
+pub(super) enum Body {
+    Plot(Plot),
+    Table(Table),
+    Grid(Grid),
+    /// Says why there is nothing to show.
+    Empty(&'static str),
 }
 
-impl Cell {
-    fn new(class: &'static str, text: &str) -> Self {
-        Self { text: clip(text), class, source: None, bar: None }
-    }
-
-    /// Words, which may wrap.
-    pub(super) fn text(text: impl AsRef<str>) -> Self {
-        Self::new("text", text.as_ref())
-    }
-
-    /// A word or two that stay on one line.
-    pub(super) fn label(text: impl ToString) -> Self {
-        Self::new("label", &text.to_string())
-    }
-
-    /// Text that is aligned as numbers are.
-    pub(super) fn number(text: impl ToString) -> Self {
-        Self::new("number", &text.to_string())
-    }
-
-    pub(super) fn count(count: impl ToString) -> Self {
-        Self::number(whole(count))
-    }
-
-    pub(super) fn figure(figure: Figure<f64>, unit: &str) -> Self {
-        Self::number(format!("{} {unit}", measure(figure.value())).trim_end())
-            .source(figure.source())
-    }
-
-    /// A bar as long as `part` is of `all`.
-    pub(super) fn bar(part: f64, all: f64) -> Self {
-        Self::span(0.0, part, all)
-    }
-
-    /// A bar that starts part of the way along.
-    pub(super) fn span(start: f64, length: f64, all: f64) -> Self {
-        let share =
-            |part: f64| if part > 0.0 { (part / all * 100.0).clamp(0.5, 100.0) } else { 0.0 };
-        Self { bar: Some((share(start), share(length))), ..Self::new("bar", "") }
-    }
-
-    pub(super) fn source(self, source: Source) -> Self {
-        Self { source: Some(source), ..self }
+impl Body {
+    /// The table, or `otherwise` if it has no rows.
+    pub(super) fn table_or(table: Table, otherwise: &'static str) -> Self {
+        if table.rows.is_empty() { Self::Empty(otherwise) } else { Self::Table(table) }
     }
 }

@@ -3,90 +3,123 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use super::{Metric, name};
+use super::metric::Metric;
+use super::settings;
 use crate::html::axis::Axis;
-use crate::html::chart::{COLOURS, Chart, Shape};
+use crate::html::chart::{Chart, Colour, Shape};
 use crate::html::page::{Body, Card};
-use crate::html::text::whole;
 use crate::sweep::{Key, Report, Row, Setting};
 
 /// More points than this on a curve are thinned, since the plot has no more pixels.
 const MOST_POINTS: usize = 400;
+/// Values that spread over more than this factor get a logarithmic axis.
+const MOST_LINEAR_SPREAD: f64 = 50.0;
 
 pub(super) struct Curves<'a> {
     x: Axis,
-    /// The first few combinations of the other keys.
+    /// The first few combinations of the other keys, one for each colour.
     curves: Vec<Curve<'a>>,
     /// Whether there are more combinations than those.
-    partial: bool,
+    is_partial: bool,
 }
 
 struct Curve<'a> {
+    /// The values of the other keys.
     settings: Vec<&'a Setting>,
+    /// Each row after its place on the axis, from left to right.
     points: Vec<(f64, &'a Row)>,
 }
 
 impl<'a> Curves<'a> {
     /// Along the key with the most values, of those whose values are numbers, if there is one.
     pub(super) fn new(report: &'a Report) -> Option<Self> {
-        let values = |at: usize| {
-            let values = report.rows.iter().map(|row| row.settings.get(at)?.number());
-            let mut values = values.collect::<Option<Vec<_>>>()?;
-            values.sort_by(f64::total_cmp);
-            values.dedup();
-            (values.len() > 1).then_some((at, values))
-        };
-        let (along, values) =
-            (0..report.keys.len()).filter_map(values).max_by_key(|it| it.1.len())?;
+        let numeric_keys = (0..report.keys.len()).filter_map(|key_position| {
+            let values = distinct_numbers(&report.rows, key_position)?;
+            Some((key_position, values))
+        });
+        let (key_position, values) = numeric_keys.max_by_key(|(_, values)| values.len())?;
+        if values.len() < 2 {
+            return None;
+        }
 
-        let (mut curves, mut partial) = (Vec::<Curve>::new(), false);
+        let mut curves: Vec<Curve<'a>> = Vec::new();
+        let mut is_partial = false;
         for row in &report.rows {
             let mut settings: Vec<_> = row.settings.iter().collect();
-            let point = (settings.remove(along).number()?, row);
-            match curves.iter().position(|curve| curve.settings == settings) {
-                Some(at) => curves[at].points.push(point),
-                None if curves.len() == COLOURS.len() => partial = true,
-                None => curves.push(Curve { settings, points: vec![point] }),
+            let x = settings.remove(key_position).number()?;
+            if let Some(curve) = curves.iter_mut().find(|curve| curve.settings == settings) {
+                curve.points.push((x, row));
+            } else if curves.len() < Colour::COUNT {
+                curves.push(Curve { settings, points: vec![(x, row)] });
+            } else {
+                is_partial = true;
             }
         }
-        curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
-        Some(Self { x: Axis::at(label(report.keys[along]), &values), curves, partial })
+        for curve in &mut curves {
+            curve.points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        }
+        let x = Axis::at(axis_label(report.keys[key_position]), &values);
+        Some(Self { x, curves, is_partial })
     }
 
     pub(super) fn card(&self, metric: &Metric) -> io::Result<Card> {
-        let rows = || self.curves.iter().flat_map(|curve| &curve.points).map(|point| point.1);
-        let values = || rows().filter_map(metric.of);
-        let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max));
-        let y = match least > 0.0 && most > least * 50.0 {
-            true => Axis::decades(format!("{}, log scale", metric.label), least, most),
-            false => Axis::up_to(metric.label, most),
+        let (lowest, highest) = metric.extremes(self.rows());
+        let y = if lowest > 0.0 && highest > lowest * MOST_LINEAR_SPREAD {
+            Axis::decades(format!("{}, log scale", metric.label), lowest, highest)
+        } else {
+            Axis::up_to(metric.label, highest)
         };
         let mut chart = Chart::new(self.x.clone(), y);
-        for (colour, Curve { settings, points }) in self.curves.iter().enumerate() {
-            let kept = points.iter().step_by(points.len().div_ceil(MOST_POINTS));
-            let kept = kept.filter_map(|&(x, row)| Some((x, (metric.of)(row)?)));
-            chart = chart.with(name(settings.iter().copied()), colour, Shape::Line, kept);
+        for (curve, colour) in self.curves.iter().zip(Colour::all()) {
+            let stride = curve.points.len().div_ceil(MOST_POINTS);
+            let mut points = Vec::new();
+            for &(x, row) in curve.points.iter().step_by(stride) {
+                if let Some(y) = (metric.value)(row) {
+                    points.push((x, y));
+                }
+            }
+            let name = settings::name(curve.settings.iter().copied());
+            chart = chart.with(name, colour, Shape::Line, points);
         }
+        Ok(Card::new(metric.title, self.caption(metric), Body::Plot(chart.plot()?)))
+    }
 
+    fn caption(&self, metric: &Metric) -> String {
         let mut caption = metric.caption.to_owned();
-        let sources: BTreeSet<_> =
-            rows().filter_map(metric.source).map(|it| it.to_string()).collect();
+        let sources: BTreeSet<String> =
+            self.rows().filter_map(metric.source).map(|source| source.to_string()).collect();
         if !sources.is_empty() {
             caption += &format!(" The figures are {}.", Vec::from_iter(sources).join(" or "));
         }
-        if self.partial {
-            caption += &format!(" Only the first {} curves are drawn.", whole(COLOURS.len()));
+        if self.is_partial {
+            caption += &format!(" Only the first {} curves are drawn.", self.curves.len());
         }
-        Ok(Card::new(metric.title, caption, Body::Plot(chart.plot()?)))
+        caption
+    }
+
+    /// The rows that are on a curve.
+    fn rows(&self) -> impl Iterator<Item = &'a Row> {
+        self.curves.iter().flat_map(|curve| &curve.points).map(|&(_, row)| row)
     }
 }
 
-fn label(key: Key) -> String {
+/// The values that a key takes, in rising order, if all of them are numbers.
+fn distinct_numbers(rows: &[Row], key_position: usize) -> Option<Vec<f64>> {
+    let mut values = Vec::new();
+    for row in rows {
+        values.push(row.settings.get(key_position)?.number()?);
+    }
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    Some(values)
+}
+
+fn axis_label(key: Key) -> String {
     let unit = match key {
         Key::ClockMhz => "MHz",
         Key::SearchCycles => "cycles",
         Key::Queue => "packets",
-        Key::MaxMatches => "addresses",
+        Key::MaxMatches => "entries",
         Key::Pps => "packets a second",
         Key::LineRate => "bits a second",
         Key::Columns => "inputs a row",
