@@ -39,13 +39,11 @@
 
 mod committer;
 pub mod compare;
-pub mod generate;
 #[cfg(feature = "html")]
 pub mod html;
 #[doc(hidden)]
 pub mod inert;
 mod input;
-pub mod inspect;
 #[cfg(feature = "metrics")]
 pub mod metrics;
 mod monitor;
@@ -56,6 +54,8 @@ pub mod sink;
 pub mod sweep;
 mod threads;
 
+#[doc(inline)]
+pub use matchline_analysis::{generate, inspect};
 pub use matchline_capture as capture;
 pub use matchline_capture::Packet;
 pub use matchline_encoder as encoder;
