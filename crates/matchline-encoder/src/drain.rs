@@ -144,13 +144,16 @@ fn on_equations(stage: &MultiMatch, fired: &[Address]) -> Vec<Ports> {
         debug_assert!(was_pending, "the encoder chooses a line that fired");
         emitted.push(Some(address));
     }
-    // The last cycle finds the register empty.
-    emitted.push(None);
+    // Any cycles that are left find the register empty.
+    let holding_cycles = stage.stage().holding_cycles(hits);
+    emitted.resize((holding_cycles + stage.extra_cycles()).get() as usize, None);
 
+    let last_holding_cycle = holding_cycles.get() as usize - 1;
     let last_cycle = emitted.len() - 1;
     let mut cycles = Vec::new();
     for (cycle, address) in emitted.into_iter().enumerate() {
-        cycles.push(Ports { ready: cycle >= hits, address, done: cycle == last_cycle });
+        let ready = cycle >= last_holding_cycle;
+        cycles.push(Ports { ready, address, done: cycle == last_cycle });
     }
     cycles
 }

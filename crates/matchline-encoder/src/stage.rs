@@ -1,16 +1,17 @@
 //! The multi-match stage: a register, an encoder and a mask that emit every match in turn.
 
+mod model;
 mod paper;
 mod pipelined;
 mod ports;
 
+use self::model::Model;
 use self::ports::{Inputs, Outputs};
 use crate::encoder::Encoder;
 use crate::error::Error;
 use crate::figure::{Figure, Source};
 use crate::names::named;
 use crate::netlist::{Builder, Netlist};
-use crate::synthesis;
 use crate::time::{Cycles, Picoseconds};
 
 named! {
@@ -27,29 +28,33 @@ named! {
 }
 
 impl Stage {
+    #[inline]
+    const fn model(self) -> Model {
+        match self {
+            Self::Paper => paper::MODEL,
+            Self::Pipelined => pipelined::MODEL,
+        }
+    }
+
     /// The cycles from the loading of a vector with `hits` matches until the next can be loaded.
     #[inline]
     pub const fn holding_cycles(self, hits: usize) -> Cycles {
-        match self {
-            // One for each address, and one to find the register empty.
-            Self::Paper | Self::Pipelined => Cycles::new((hits as u64).saturating_add(1)),
-        }
+        let cycles = (hits as u64).saturating_add(self.model().closing_cycles.get());
+        // Even an empty vector is in the register for a cycle.
+        Cycles::new(if cycles == 0 { 1 } else { cycles })
     }
 
     /// The cycles by which the outputs lag the register. They add latency, and cost no throughput.
     #[inline]
     pub const fn extra_cycles(self) -> Cycles {
-        match self {
-            Self::Paper => Cycles::new(0),
-            Self::Pipelined => pipelined::EXTRA_CYCLES,
-        }
+        self.model().extra_cycles
     }
 }
 
 /// A clocked stage that takes a match vector and emits its addresses, highest first, one a cycle.
 ///
-/// A stage that loads a vector of `hits` matches at cycle `loaded` can load the next at
-/// `loaded + hits + 1`, and is done with this one [`extra_cycles`](Self::extra_cycles) after that.
+/// It can load the next vector after its [`holding_cycles`](Stage::holding_cycles), and is done with
+/// this one [`extra_cycles`](Self::extra_cycles) after that.
 ///
 /// ```
 /// use matchline_encoder::{Encoder, MultiMatch, Stage};
@@ -91,10 +96,7 @@ impl MultiMatch {
     /// The inputs of one row, if it chooses among rows: the encoder's in the paper's stage, and
     /// the register's in the pipelined one.
     pub fn columns(&self) -> Option<usize> {
-        match self.stage {
-            Stage::Paper => self.encoder.columns(),
-            Stage::Pipelined => Some(self.clocked_encoder().inputs()),
-        }
+        (self.stage.model().columns)(self.encoder)
     }
 
     /// The cycles by which its outputs lag its register. They add latency, and cost no throughput.
@@ -105,44 +107,29 @@ impl MultiMatch {
     /// Its clock period: [`encoder_period`](Self::encoder_period) plus
     /// [`mask_path`](Self::mask_path).
     pub fn period(&self) -> Figure<Picoseconds> {
-        let encoder = self.encoder_period().value();
-        let period = match self.stage {
-            Stage::Paper => encoder + synthesis::mask_path(self.encoder.inputs()),
-            Stage::Pipelined => {
-                // Its loop is the same for every design, and was measured against the default's.
-                let paper = Self { encoder: self.encoder.default_design(), stage: Stage::Paper };
-                let inputs = self.encoder.inputs();
-                encoder.max(synthesis::pipelined_loop(inputs, paper.period().value()))
-            }
-        };
-        Figure::new(period, Source::Estimated)
+        Figure::new((self.stage.model().period)(self.encoder), Source::Estimated)
     }
 
     /// The period of the encoder that must answer in one cycle: the whole one in the paper's
     /// stage, and one row's in the pipelined stage.
     pub fn encoder_period(&self) -> Figure<Picoseconds> {
-        self.clocked_encoder().period()
+        (self.stage.model().clocked_encoder)(self.encoder).period()
     }
 
     /// What masking adds to [`encoder_period`](Self::encoder_period). The pipelined stage masks
     /// while it encodes, so there this is only the time by which the mask is the slower.
     pub fn mask_path(&self) -> Figure<Picoseconds> {
-        let added = match self.stage {
-            Stage::Paper => synthesis::mask_path(self.encoder.inputs()),
-            Stage::Pipelined => {
-                Picoseconds::new(self.period().value().get() - self.encoder_period().value().get())
-            }
-        };
-        Figure::new(added, Source::Estimated)
+        let added = self.period().value().get() - self.encoder_period().value().get();
+        Figure::new(Picoseconds::new(added), Source::Estimated)
     }
 
     /// Its transistors, with the registers and the mask. A large stage is scaled from a smaller
     /// one, which is quick; [`Netlist::transistors`] counts them all.
     pub fn transistors(&self) -> Figure<u64> {
-        let sample = match (self.encoder.is_default(), self.stage) {
-            (true, Stage::Paper) => 256,
-            (true, Stage::Pipelined) => 1024,
-            (false, _) => Encoder::MAX_NETLIST_INPUTS,
+        let sample = if self.encoder.is_default() {
+            self.stage.model().proportional_from
+        } else {
+            Encoder::MAX_NETLIST_INPUTS
         };
         let scale = (self.encoder.inputs() / sample).max(1);
         let encoder = if scale > 1 { self.encoder.shrunk(sample) } else { self.encoder };
@@ -158,13 +145,6 @@ impl MultiMatch {
         self.encoder.fits_netlist().map(|()| self.generate())
     }
 
-    fn clocked_encoder(&self) -> Encoder {
-        match self.stage {
-            Stage::Paper => self.encoder,
-            Stage::Pipelined => pipelined::row_encoder(self.encoder),
-        }
-    }
-
     fn generate(&self) -> Netlist {
         let b = Builder::new();
         let inputs = Inputs {
@@ -172,10 +152,8 @@ impl MultiMatch {
             valid: b.input("valid", 1)[0],
             d: b.input("d", self.encoder.inputs()),
         };
-        let Outputs { ready, q, m, done } = match self.stage {
-            Stage::Paper => paper::generate(&b, self.encoder, &inputs),
-            Stage::Pipelined => pipelined::generate(&b, self.encoder, &inputs),
-        };
+        let Outputs { ready, q, m, done } =
+            (self.stage.model().generate)(&b, self.encoder, &inputs);
         b.output("ready", &[ready]);
         b.output("q", &q);
         b.output("m", &[m]);

@@ -1,11 +1,30 @@
 //! The stage around the paper's encoder: encode, decode and clear, all in one cycle.
 
+use super::model::Model;
 use super::ports::{Inputs, Outputs};
 use crate::design::blocks::decode;
 use crate::encoder::Encoder;
 use crate::netlist::Builder;
+use crate::synthesis;
+use crate::time::{Cycles, Picoseconds};
 
-pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
+pub(super) const MODEL: Model = Model {
+    // It takes a cycle to find the register empty.
+    closing_cycles: Cycles::new(1),
+    extra_cycles: Cycles::new(0),
+    clocked_encoder: |encoder| encoder,
+    columns: |encoder| encoder.columns(),
+    period,
+    proportional_from: 256,
+    generate,
+};
+
+/// The encoder and the mask path are in one loop.
+pub(super) fn period(encoder: Encoder) -> Picoseconds {
+    encoder.period().value() + synthesis::mask_path(encoder.inputs())
+}
+
+fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
     let pending = b.register("pending", encoder.inputs());
     // The register follows d whenever it is free. This says whether what it took was valid.
     let loaded = b.register("loaded", 1)[0];

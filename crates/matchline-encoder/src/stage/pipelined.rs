@@ -8,20 +8,41 @@
 //! Meanwhile every row encodes its own highest column. Those answers and the winning row are
 //! registered, and the next cycle puts the address together.
 
+use super::model::Model;
+use super::paper;
 use super::ports::{Inputs, Outputs};
 use crate::design::blocks;
 use crate::encoder::Encoder;
 use crate::netlist::{Builder, Net};
-use crate::time::Cycles;
+use crate::synthesis;
+use crate::time::{Cycles, Picoseconds};
 
-pub(super) const EXTRA_CYCLES: Cycles = Cycles::new(1);
+pub(super) const MODEL: Model = Model {
+    // It takes a cycle to find the register empty.
+    closing_cycles: Cycles::new(1),
+    // The next cycle puts the address together.
+    extra_cycles: Cycles::new(1),
+    clocked_encoder: row_encoder,
+    columns: |encoder| Some(row_encoder(encoder).inputs()),
+    period,
+    proportional_from: 1024,
+    generate,
+};
+
+/// The rows encode while the loop masks, so the slower of the two sets the clock.
+fn period(encoder: Encoder) -> Picoseconds {
+    // The loop is the same for every design, and was measured against the default's.
+    let paper_period = paper::period(encoder.default_design());
+    let mask_loop = synthesis::pipelined_loop(encoder.inputs(), paper_period);
+    row_encoder(encoder).period().value().max(mask_loop)
+}
 
 /// The encoder of one row, which is as long as the register is tall, or twice that.
-pub(super) fn row_encoder(encoder: Encoder) -> Encoder {
+fn row_encoder(encoder: Encoder) -> Encoder {
     encoder.shrunk(1 << encoder.address_bits().div_ceil(2).max(2))
 }
 
-pub(super) fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
+fn generate(b: &Builder, encoder: Encoder, inputs: &Inputs) -> Outputs {
     let row_encoder = row_encoder(encoder);
     let columns = row_encoder.inputs();
     let pending = b.register("pending", encoder.inputs());
