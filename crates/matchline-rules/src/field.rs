@@ -1,4 +1,8 @@
-//! The header fields that a rule can test.
+//! The header fields that a rule can test, in one table.
+//!
+//! Keys, indexes, analyses, native rules and a header's text all follow the table. The steps that
+//! cannot, such as where a header keeps a field and how a frame gives it, stop the build until they
+//! have been taken for a new row.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -49,103 +53,142 @@ pub enum Fragment {
     Later = 2,
 }
 
-/// A header field that a rule can test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Field {
-    /// The source address.
-    Src,
-    /// The destination address.
-    Dst,
-    /// The IP protocol.
-    Proto,
-    /// The source port.
-    SrcPort,
-    /// The destination port.
-    DstPort,
-    /// The eight TCP flags, FIN in the lowest bit.
-    TcpFlags,
-    /// The ICMP or ICMPv6 type.
-    IcmpType,
-    /// The ICMP or ICMPv6 code.
-    IcmpCode,
-    /// The differentiated services code point.
-    Dscp,
-    /// The identifier in the outermost VLAN tag.
-    Vlan,
-    /// The packet's [`Fragment`] kind.
-    Fragment,
+/// The numbers of the protocols that decide which fields a packet has.
+pub(crate) const ICMP: u8 = 1;
+pub(crate) const TCP: u8 = 6;
+pub(crate) const UDP: u8 = 17;
+pub(crate) const ICMPV6: u8 = 58;
+
+/// The values that a field can have.
+#[derive(Clone, Copy)]
+enum Width {
+    /// Any address of the packet's family.
+    Address,
+    /// Any number of this many bits.
+    Bits(u32),
+    /// From 0 to this, in as few bits as that takes.
+    UpTo(u128),
 }
 
-impl Field {
-    /// Every field, in declaration order.
-    pub const ALL: &[Self] = &[
-        Self::Src,
-        Self::Dst,
-        Self::Proto,
-        Self::SrcPort,
-        Self::DstPort,
-        Self::TcpFlags,
-        Self::IcmpType,
-        Self::IcmpCode,
-        Self::Dscp,
-        Self::Vlan,
-        Self::Fragment,
-    ];
+/// Which packets have a field.
+#[derive(Clone, Copy)]
+enum Presence {
+    /// Every IP packet.
+    Always,
+    /// Some, whatever their protocol.
+    Optional,
+    /// Those that have a transport header, which later fragments lack.
+    Transport,
+    /// Those that have the transport header of one of these protocols.
+    TransportOf(&'static [u8]),
+}
 
-    /// The field's key in a native rule file.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Src => "src",
-            Self::Dst => "dst",
-            Self::Proto => "proto",
-            Self::SrcPort => "src_port",
-            Self::DstPort => "dst_port",
-            Self::TcpFlags => "tcp_flags",
-            Self::IcmpType => "icmp_type",
-            Self::IcmpCode => "icmp_code",
-            Self::Dscp => "dscp",
-            Self::Vlan => "vlan",
-            Self::Fragment => "fragment",
+/// Declares [`Field`] from rows of `Variant = "name", width, presence;`.
+macro_rules! fields {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal, $width:expr, $presence:expr;)*) => {
+        /// A header field that a rule can test.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Field {
+            $($(#[$doc])* #[serde(rename = $name)] $variant,)*
         }
-    }
 
+        impl Field {
+            /// Every field, in declaration order.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The field's key in a native rule file.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            #[inline]
+            const fn width(self) -> Width {
+                match self {
+                    $(Self::$variant => $width,)*
+                }
+            }
+
+            #[inline]
+            const fn presence(self) -> Presence {
+                match self {
+                    $(Self::$variant => $presence,)*
+                }
+            }
+        }
+    };
+}
+
+// The order is that of the key's cells, which users see, so a new field goes at the end.
+fields! {
+    /// The source address.
+    Src = "src", Width::Address, Presence::Always;
+    /// The destination address.
+    Dst = "dst", Width::Address, Presence::Always;
+    /// The IP protocol.
+    Proto = "proto", Width::Bits(8), Presence::Always;
+    /// The source port.
+    SrcPort = "src_port", Width::Bits(16), Presence::Transport;
+    /// The destination port.
+    DstPort = "dst_port", Width::Bits(16), Presence::Transport;
+    /// The eight TCP flags, FIN in the lowest bit.
+    TcpFlags = "tcp_flags", Width::Bits(8), Presence::TransportOf(&[TCP]);
+    /// The ICMP or ICMPv6 type.
+    IcmpType = "icmp_type", Width::Bits(8), Presence::TransportOf(&[ICMP, ICMPV6]);
+    /// The ICMP or ICMPv6 code.
+    IcmpCode = "icmp_code", Width::Bits(8), Presence::TransportOf(&[ICMP, ICMPV6]);
+    /// The differentiated services code point.
+    Dscp = "dscp", Width::Bits(6), Presence::Always;
+    /// The identifier in the outermost VLAN tag.
+    Vlan = "vlan", Width::Bits(12), Presence::Optional;
+    /// The packet's [`Fragment`] kind.
+    Fragment = "fragment", Width::UpTo(Fragment::Later as u128), Presence::Always;
+}
+
+/// How many fields, from the first, make up the five-tuple that nearly every rule tests.
+pub(crate) const FIVE_TUPLE: usize = Field::DstPort as usize + 1;
+
+impl Field {
     /// The field's width. Only that of an address depends on the family.
     #[inline]
     pub const fn bits(self, family: Family) -> u32 {
-        match (self, family) {
-            (Self::Src | Self::Dst, Family::V4) => 32,
-            (Self::Src | Self::Dst, Family::V6) => 128,
-            (Self::SrcPort | Self::DstPort, _) => 16,
-            (Self::Vlan, _) => 12,
-            (Self::Proto | Self::TcpFlags | Self::IcmpType | Self::IcmpCode, _) => 8,
-            (Self::Dscp, _) => 6,
-            (Self::Fragment, _) => 2,
+        match (self.width(), family) {
+            (Width::Address, Family::V4) => 32,
+            (Width::Address, Family::V6) => 128,
+            (Width::Bits(bits), _) => bits,
+            (Width::UpTo(max), _) => max.ilog2() + 1,
         }
     }
 
     /// The highest value that a packet can have in this field.
     #[inline]
     pub const fn max(self, family: Family) -> u128 {
-        match self {
-            Self::Fragment => Fragment::Later as u128,
-            _ => u128::MAX >> (128 - self.bits(family)),
+        match self.width() {
+            Width::UpTo(max) => max,
+            Width::Address | Width::Bits(_) => u128::MAX >> (128 - self.bits(family)),
         }
     }
 
     /// Whether a packet may lack this field.
     #[inline]
     pub const fn is_optional(self) -> bool {
-        self.is_transport() || matches!(self, Self::Vlan)
+        !matches!(self.presence(), Presence::Always)
     }
 
     /// Whether the field is in the transport header, which later fragments lack.
     #[inline]
     pub const fn is_transport(self) -> bool {
-        matches!(
-            self,
-            Self::SrcPort | Self::DstPort | Self::TcpFlags | Self::IcmpType | Self::IcmpCode
-        )
+        matches!(self.presence(), Presence::Transport | Presence::TransportOf(_))
+    }
+
+    /// The only protocols whose packets have this field, if it is tied to some.
+    #[inline]
+    pub(crate) const fn protocols(self) -> Option<&'static [u8]> {
+        match self.presence() {
+            Presence::TransportOf(protocols) => Some(protocols),
+            Presence::Always | Presence::Optional | Presence::Transport => None,
+        }
     }
 }

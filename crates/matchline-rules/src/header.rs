@@ -4,13 +4,10 @@ mod text;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use crate::{Family, Field, Fragment};
+use crate::field::{Family, Field, Fragment};
+pub(crate) use crate::field::{ICMP, ICMPV6, TCP, UDP};
 
-pub(crate) const ICMP: u8 = 1;
-pub(crate) const TCP: u8 = 6;
-pub(crate) const UDP: u8 = 17;
-pub(crate) const ICMPV6: u8 = 58;
-
+// The bits of `Header::present`.
 const HAS_PORTS: u8 = 1;
 const HAS_TCP_FLAGS: u8 = 2;
 const HAS_ICMP: u8 = 4;
@@ -96,7 +93,7 @@ impl Header {
     #[inline]
     #[must_use]
     pub fn with_ports(self, src_port: u16, dst_port: u16) -> Self {
-        if self.fragment == Fragment::Later {
+        if !self.can_have(Field::SrcPort) {
             return self;
         }
         Self { src_port, dst_port, present: self.present | HAS_PORTS, ..self }
@@ -106,8 +103,8 @@ impl Header {
     #[inline]
     #[must_use]
     pub fn with_tcp_flags(self, tcp_flags: u8) -> Self {
-        let has = self.proto == TCP && self.fragment != Fragment::Later;
-        let (tcp_flags, bit) = if has { (tcp_flags, HAS_TCP_FLAGS) } else { (0, 0) };
+        let (tcp_flags, bit) =
+            if self.can_have(Field::TcpFlags) { (tcp_flags, HAS_TCP_FLAGS) } else { (0, 0) };
         Self { tcp_flags, present: self.present | bit, ..self }
     }
 
@@ -115,7 +112,7 @@ impl Header {
     #[inline]
     #[must_use]
     pub fn with_icmp(self, icmp_type: u8, icmp_code: u8) -> Self {
-        if !matches!(self.proto, ICMP | ICMPV6) || self.fragment == Fragment::Later {
+        if !self.can_have(Field::IcmpType) {
             return self;
         }
         Self { icmp_type, icmp_code, present: self.present | HAS_ICMP, ..self }
@@ -142,12 +139,21 @@ impl Header {
         if fragment != Fragment::Later {
             return Self { fragment, ..self };
         }
+        // Every field is named, so that a new one cannot be kept or lost by oversight.
         Self {
             fragment,
+            family: self.family,
+            src: self.src,
+            dst: self.dst,
+            proto: self.proto,
             dscp: self.dscp,
             vlan: self.vlan,
             present: self.present & HAS_VLAN,
-            ..Self::bare(self.family, self.src, self.dst, self.proto)
+            src_port: 0,
+            dst_port: 0,
+            tcp_flags: 0,
+            icmp_type: 0,
+            icmp_code: 0,
         }
     }
 
@@ -239,6 +245,16 @@ impl Header {
             Field::Vlan => self.vlan().map(Into::into),
             Field::Fragment => Some(self.fragment as u128),
         }
+    }
+
+    /// Whether the protocol and the kind of fragment allow `field`.
+    #[inline(always)]
+    fn can_have(&self, field: Field) -> bool {
+        let lacks_transport = field.is_transport() && self.fragment == Fragment::Later;
+        // A slice's `contains` would call `memchr` for these one or two bytes.
+        #[expect(clippy::manual_contains)]
+        let is_listed = |protocols: &[u8]| protocols.iter().any(|&proto| proto == self.proto);
+        !lacks_transport && field.protocols().is_none_or(is_listed)
     }
 
     #[inline]

@@ -1,12 +1,11 @@
 //! A conjunction of tests on header fields.
 
-use crate::field::{Family, Field, Fragment};
+use crate::field::{FIVE_TUPLE, Family, Field, Fragment};
 use crate::header::Header;
-use crate::header::{ICMP, ICMPV6, TCP};
 use crate::value_set::ValueSet;
 
 /// The five-tuple is stored inline, and the fields that few rules test in a box.
-const COMMON: usize = 5;
+const COMMON: usize = FIVE_TUPLE;
 const RARE: usize = Field::ALL.len() - COMMON;
 
 /// A conjunction: for each of some fields, the set that the packet's value must be in.
@@ -127,13 +126,10 @@ impl Term {
 
     /// Transport fields imply a protocol, and that the packet is no later fragment.
     fn apply_implications(&mut self) {
-        let implied: [(Field, &[u8]); 3] = [
-            (Field::TcpFlags, &[TCP]),
-            (Field::IcmpType, &[ICMP, ICMPV6]),
-            (Field::IcmpCode, &[ICMP, ICMPV6]),
-        ];
-        for (field, protocols) in implied {
-            if self.get(field).is_some() {
+        for &field in Field::ALL {
+            if let Some(protocols) = field.protocols()
+                && self.get(field).is_some()
+            {
                 let proto = self.slot(Field::Proto);
                 *proto = Some(proto.take().unwrap_or(ValueSet::range(0, 255)).among(protocols));
             }

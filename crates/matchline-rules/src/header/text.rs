@@ -7,13 +7,13 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::fault::{Fault, Parsed, Quoted};
-use crate::{Family, Field, Fragment, Header, ParseError, names};
+use crate::field::{FIVE_TUPLE, Family, Field, Fragment};
+use crate::{Header, ParseError, names};
 
 const EXAMPLE: &str = "write a header as in `tcp 10.0.0.1:4000 > 10.0.0.2:22`";
 
 /// The fields that follow the addresses as `key=value`.
-const KEYS: [Field; 6] =
-    [Field::TcpFlags, Field::IcmpType, Field::IcmpCode, Field::Dscp, Field::Vlan, Field::Fragment];
+const KEYS: &[Field] = Field::ALL.split_at(FIVE_TUPLE).1;
 
 impl fmt::Display for Header {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -28,10 +28,11 @@ impl fmt::Display for Header {
                 None => write!(f, "{before}{address}")?,
             }
         }
-        for field in KEYS {
+        for &field in KEYS {
             let Some(value) = self.get(field) else { continue };
             match (field, value) {
-                (Field::Dscp | Field::Fragment, 0) => {}
+                // A field that every packet has is 0 unless the text says otherwise.
+                (_, 0) if !field.is_optional() => {}
                 (Field::TcpFlags, 0) => f.write_str(" tcp_flags=none")?,
                 (Field::TcpFlags, _) => {
                     let set = (0..8).filter_map(|bit| names::TCP_FLAGS.name(value & 1 << bit));
@@ -122,8 +123,8 @@ fn endpoint(word: &str) -> Parsed<'_, (IpAddr, Option<u16>)> {
 
 fn key_value(word: &str) -> Parsed<'_, (Field, u128)> {
     let (key, value) = word.split_once('=').unwrap_or((word, ""));
-    let Some(field) = KEYS.into_iter().find(|field| field.name().eq_ignore_ascii_case(key)) else {
-        let keys = KEYS.map(Field::name);
+    let Some(&field) = KEYS.iter().find(|field| field.name().eq_ignore_ascii_case(key)) else {
+        let keys = KEYS.iter().map(|field| field.name()).collect::<Vec<_>>();
         let fault = Fault::new(key, format!("unknown field {}", Quoted(key)));
         return Err(fault.help(format!("the fields are {}", keys.join(", "))).suggest(keys));
     };
