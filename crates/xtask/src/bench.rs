@@ -3,6 +3,7 @@
 mod dpdk;
 mod replay;
 mod stages;
+mod turns;
 mod workload;
 
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use matchline::tcam::Isa;
 
 use self::dpdk::Peer;
 use self::replay::Replay;
+use self::turns::{Timed, best_of};
 use self::workload::Workload;
 use crate::plot::{Axis, Chart};
 
@@ -86,20 +88,6 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         );
     }
     Ok(())
-}
-
-/// Something to time. It returns its seconds.
-type Timed<'a> = Box<dyn FnMut() -> anyhow::Result<f64> + 'a>;
-
-/// The best time of each of `things`. They take turns, so that a busy host slows them alike.
-fn best_of<const N: usize>(rounds: u32, mut things: [Timed<'_>; N]) -> anyhow::Result<[f64; N]> {
-    let mut best = [f64::INFINITY; N];
-    for _ in 0..rounds {
-        for (best, thing) in best.iter_mut().zip(&mut things) {
-            *best = best.min(thing()?);
-        }
-    }
-    Ok(best)
 }
 
 struct Bench<'a> {
@@ -217,5 +205,5 @@ fn growth(args: &Args, binary: &Path, scratch: &Path) -> anyhow::Result<()> {
         }
         chart = chart.line(kind.name(), points);
     }
-    chart.save(&crate::root().join("docs/img/growth.svg"))
+    chart.save(&crate::checkout::root().join("docs/img/growth.svg"))
 }

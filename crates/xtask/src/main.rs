@@ -1,13 +1,13 @@
 //! Maintainers' commands: `cargo xtask --help`.
 
 mod bench;
+mod checkout;
+mod circles;
 mod plot;
 mod samples;
 mod soak;
 mod spice;
 mod synth;
-
-use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
@@ -16,20 +16,17 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Bench(bench::Args),
+    Circles(circles::Args),
     Samples(samples::Args),
     Soak(soak::Args),
     Spice(spice::Args),
     Synth(synth::Args),
 }
 
-/// The root of the checkout.
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new(".")).to_owned()
-}
-
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
+        Task::Circles(args) => circles::run(args),
         Task::Samples(args) => samples::run(args),
         Task::Soak(args) => soak::run(args),
         Task::Spice(args) => spice::run(args),

@@ -23,7 +23,7 @@ pub(crate) struct Args {}
 
 pub(crate) fn run(_: Args) -> anyhow::Result<()> {
     for (name, bytes) in files()? {
-        let path = crate::root().join(name);
+        let path = crate::checkout::root().join(name);
         fs::write(&path, &bytes).with_context(|| format!("cannot write {}", path.display()))?;
         println!("{name}: {} bytes", bytes.len());
     }
@@ -66,7 +66,7 @@ mod tests {
     #[test]
     fn committed_samples_are_what_the_generator_makes() {
         for (name, bytes) in super::files().unwrap() {
-            let committed = std::fs::read(crate::root().join(name)).unwrap();
+            let committed = std::fs::read(crate::checkout::root().join(name)).unwrap();
             assert!(committed == bytes, "{name} differs: run `cargo xtask samples`");
         }
     }

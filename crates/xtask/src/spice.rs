@@ -64,7 +64,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         print!("{table}")
     }
     if args.plot {
-        report::plot(&file.technology, &runs, &crate::root().join("docs/img"))?;
+        report::plot(&file.technology, &runs, &crate::checkout::root().join("docs/img"))?;
     }
     judge(&file.technology, &runs)
 }

@@ -2,6 +2,7 @@
 
 mod flow;
 mod report;
+mod row;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -9,7 +10,8 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use matchline::encoder::{Design, Encoder, MultiMatch, Stage};
 
-use flow::{Flow, Measured};
+use self::flow::{Flow, Measured};
+use self::row::Row;
 
 /// Synthesize the encoders and stages, and tabulate their delay and area
 ///
@@ -43,15 +45,6 @@ pub(crate) struct Args {
     plots: bool,
 }
 
-/// One encoder, alone and in the paper's stage.
-struct Row {
-    encoder: Encoder,
-    alone: Measured,
-    paper: Measured,
-    /// Only the default design is also measured in the pipelined stage.
-    pipelined: Option<Measured>,
-}
-
 /// How much faster the pipelined stage is meant to clock, from this many inputs up.
 const SPEED_UP: (f64, usize) = (1.6, 1024);
 
@@ -65,7 +58,7 @@ const SIZES: [usize; 4] = [64, 256, 1024, 4096];
 const SMALL_SIZES: [usize; 2] = [4, 16];
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let flow = Flow::new(&args.liberty, &args.abc, crate::root().join("target/synth"))?;
+    let flow = Flow::new(&args.liberty, &args.abc, crate::checkout::root().join("target/synth"))?;
     let mut rows = Vec::new();
     if args.inputs.is_empty() && args.design.is_empty() {
         for inputs in SMALL_SIZES {
@@ -85,7 +78,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
 
     print!("{}{}", report::designs(compared)?, report::stages(&rows)?);
     if args.plots {
-        report::plots(compared, &crate::root().join("docs/img"))?;
+        report::plots(compared, &crate::checkout::root().join("docs/img"))?;
     }
     if args.abc == flow::ABC_SCRIPT && args.liberty.as_os_str() == flow::LIBERTY {
         rows.iter().try_for_each(check)?;

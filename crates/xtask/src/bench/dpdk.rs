@@ -16,8 +16,10 @@ const FIELDS: [Field; 5] = [Field::Proto, Field::Src, Field::Dst, Field::SrcPort
 
 /// Compiles the harness into `folder`.
 pub(super) fn build(folder: &Path) -> anyhow::Result<PathBuf> {
-    let (source, program) =
-        (crate::root().join("crates/xtask/src/bench/first_match.c"), folder.join("first_match"));
+    let (source, program) = (
+        crate::checkout::root().join("crates/xtask/src/bench/first_match.c"),
+        folder.join("first_match"),
+    );
     let flags = output(Command::new("pkg-config").args(["--cflags", "libdpdk"]))
         .context("libdpdk-dev is needed")?;
     let mut compile = Command::new("cc");

@@ -7,15 +7,17 @@ use std::time::Instant;
 use anyhow::{Context, ensure};
 use matchline::Summary;
 
+use super::turns::{Timed, best_of};
 use super::workload::Workload;
-use super::{Timed, best_of};
 
 /// Builds the binary, and returns its path.
 pub(super) fn build() -> anyhow::Result<PathBuf> {
     let cargo = std::env::var_os("CARGO").unwrap_or("cargo".into());
     let mut build = Command::new(cargo);
     output(
-        build.args(["build", "--release", "--package", "matchline-cli"]).current_dir(crate::root()),
+        build
+            .args(["build", "--release", "--package", "matchline-cli"])
+            .current_dir(crate::checkout::root()),
     )?;
     let this = std::env::current_exe()?;
     Ok(this.ancestors().nth(2).context("this is not in a target folder")?.join("release/matchline"))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use matchline::encoder::{Design, Encoder, MultiMatch, Published, Stage};
 
-use super::Row;
+use super::row::Row;
 use crate::plot::{Axis, Chart};
 
 const HITS: [u64; 3] = [1, 4, 16];
