@@ -48,11 +48,6 @@ impl RuleArgs {
         self.variables.apply(loader)
     }
 
-    /// Every file that loading reads.
-    pub(crate) fn files(&self) -> Vec<PathBuf> {
-        self.loader().files()
-    }
-
     /// Loads the rules, and shows their warnings.
     pub(crate) fn load(&self) -> anyhow::Result<RuleSet> {
         let rules = tracing::info_span!("load").in_scope(|| self.loader().load())?;

@@ -82,11 +82,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 impl Args {
     fn files(&self) -> Result<Files, Problem> {
-        let mut read = self.rules.files();
-        read.extend(self.new_rules().files());
-        read.extend(self.input.inputs.clone());
-        read.extend(self.device.device_file.clone());
-        Files::reading(read)
+        let paths = self.input.inputs.iter().chain(&self.device.device_file);
+        Files::reading([self.rules.loader(), self.new_rules().loader()], paths)
     }
 
     fn new_rules(&self) -> RuleArgs {

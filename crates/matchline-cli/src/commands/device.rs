@@ -65,8 +65,8 @@ struct Figures {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let read = args.device.device_file.iter().chain(&args.spice).cloned();
-    let channel = Files::reading(read)?.answer_channel();
+    let paths = args.device.device_file.iter().chain(&args.spice);
+    let channel = Files::reading([], paths)?.answer_channel();
     let device = Device::new(&args.device.settings()?, args.entries.unwrap_or(1), args.key_bits)?;
     if let Some(card) = &args.spice {
         channel.print(args.deck(&device, card)?)?;

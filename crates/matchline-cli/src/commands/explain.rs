@@ -78,10 +78,8 @@ struct Report<'a> {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut read = args.rules.files();
-    read.extend(args.input.inputs.clone());
-    read.extend(args.device.device_file.clone());
-    let mut files = Files::reading(read)?;
+    let paths = args.input.inputs.iter().chain(&args.device.device_file);
+    let mut files = Files::reading([args.rules.loader()], paths)?;
     let waveform = args.vcd.as_deref().map(|path| files.claim(path, Kind::Waveform)).transpose()?;
     let is_waveform_only = waveform.as_ref().is_some_and(Output::is_stdout);
     if is_waveform_only && args.json {

@@ -56,9 +56,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut read = args.rules.files();
-    read.extend(args.device.device_file.clone());
-    let mut files = Files::reading(read)?;
+    let mut files = Files::reading([args.rules.loader()], &args.device.device_file)?;
     let page = args.page.claim(&mut files)?;
     let inspector = args.inspector()?;
     let rules = args.rules.load()?;

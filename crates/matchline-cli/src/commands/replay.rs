@@ -121,10 +121,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 impl Args {
     fn files(&self) -> Result<Files, Problem> {
-        let mut read = self.rules.files();
-        read.extend(self.input.inputs.clone());
-        read.extend(self.device.device_file.clone());
-        let mut files = Files::reading(read)?;
+        let paths = self.input.inputs.iter().chain(&self.device.device_file);
+        let mut files = Files::reading([self.rules.loader()], paths)?;
         if self.live.is_used() || self.input.has_pipe() {
             files.in_real_time();
         }

@@ -4,6 +4,7 @@ mod screen;
 mod vary;
 
 use std::io;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use matchline::sweep::{Key, Report, Sweep};
@@ -135,13 +136,14 @@ impl Args {
     }
 
     fn files(&self) -> Result<Files, Problem> {
-        let mut read = self.rules.files();
-        read.extend(self.input.inputs.clone());
-        read.extend(self.device.device_file.clone());
+        let mut loaders = vec![self.rules.loader()];
+        let mut paths: Vec<PathBuf> =
+            self.input.inputs.iter().chain(&self.device.device_file).cloned().collect();
         for vary in &self.vary {
-            read.extend(vary.files(&self.rules));
+            loaders.extend(vary.loaders(&self.rules));
+            paths.extend(vary.device_files());
         }
-        Files::reading(read)
+        Files::reading(loaders, &paths)
     }
 
     fn sweep(&self) -> anyhow::Result<Sweep> {

@@ -15,6 +15,7 @@ pub(super) enum Standard {
 pub(super) struct FileId {
     device: u64,
     inode: u64,
+    is_pipe: bool,
 }
 
 #[cfg(unix)]
@@ -38,10 +39,15 @@ impl FileId {
     fn from_metadata(metadata: &std::fs::Metadata) -> Option<Self> {
         use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
-        if !metadata.is_file() && !metadata.file_type().is_fifo() {
+        let is_pipe = metadata.file_type().is_fifo();
+        if !metadata.is_file() && !is_pipe {
             return None;
         }
-        Some(Self { device: metadata.dev(), inode: metadata.ino() })
+        Some(Self { device: metadata.dev(), inode: metadata.ino(), is_pipe })
+    }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        self.is_pipe
     }
 }
 
@@ -67,5 +73,9 @@ impl FileId {
         };
         let is_file = handle.as_file().metadata().ok()?.is_file();
         is_file.then_some(Self(handle))
+    }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        false
     }
 }

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use matchline::rules::Loader;
+
 use super::compression::Compression;
 use super::destination::Destination;
 use super::file_id::Standard;
@@ -19,6 +21,8 @@ use crate::terminal::words;
 #[derive(Default)]
 pub(crate) struct Files {
     read: Vec<Identity>,
+    /// Finding the files that rules include means reading them, so it waits until it is needed.
+    unlisted_rules: Vec<Loader>,
     written: Vec<Identity>,
     /// The outputs that are neither finished nor given up.
     outputs: Vec<Output>,
@@ -29,22 +33,38 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    /// Notes every file that the command reads; `-` is standard input.
+    /// Notes what the command reads: its `rules`, and other `paths`, where `-` is standard input.
     ///
-    /// It fails if the results would land in one of them, as with `>> in.pcap`.
-    pub(crate) fn reading(paths: impl IntoIterator<Item = PathBuf>) -> Result<Self, Problem> {
+    /// It fails if the answer would land in one of those files, as with `>> in.pcap`.
+    pub(crate) fn reading<'a>(
+        rules: impl IntoIterator<Item = Loader>,
+        paths: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Self, Problem> {
         let mut files = Self::default();
+        files.unlisted_rules.extend(rules);
         for path in paths {
-            if identity::is_dash(&path) {
+            if identity::is_dash(path) {
                 files.read.extend(Identity::of_standard(Standard::Input));
             }
             // Only among captures does `-` mean standard input. Elsewhere it is a file's name.
-            files.read.extend(Identity::of(&path));
+            files.read.extend(Identity::of(path));
         }
-        if Identity::of_standard(Standard::Output).is_some_and(|it| files.read.contains(&it)) {
+        if let Some(stdout) = Identity::of_standard(Standard::Output)
+            && !stdout.is_pipe()
+            && files.reads(&stdout)
+        {
             return Err(is_an_input(console::STDOUT));
         }
         Ok(files)
+    }
+
+    fn reads(&mut self, file: &Identity) -> bool {
+        if let Identity::Existing(_) = file {
+            for loader in self.unlisted_rules.drain(..) {
+                self.read.extend(loader.files().iter().filter_map(|path| Identity::of(path)));
+            }
+        }
+        self.read.contains(file)
     }
 
     /// Says that the packets come in real time, so that outputs show them as they do.
@@ -109,7 +129,7 @@ impl Files {
     fn reserve(&mut self, path: &Path) -> Result<(), Problem> {
         let Some(identity) = Identity::of(path) else { return Ok(()) };
         let name = words::path(path);
-        if self.read.contains(&identity) {
+        if self.reads(&identity) {
             return Err(is_an_input(&name));
         }
         if self.written.contains(&identity) {

@@ -30,6 +30,10 @@ impl Identity {
     pub(super) fn of_standard(stream: Standard) -> Option<Self> {
         FileId::of_standard(stream).map(Self::Existing)
     }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        matches!(self, Self::Existing(file) if file.is_pipe())
+    }
 }
 
 pub(crate) fn is_dash(path: &Path) -> bool {

@@ -118,7 +118,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         Container::Pcapng => Format::Pcapng,
         Container::Trace => Format::Trace,
     });
-    let mut files = Files::reading(args.rules.files())?;
+    let mut files = Files::reading([args.rules.loader()], [])?;
     let output = files.claim_as(&args.output.path, Kind::GeneratedTraffic, asked)?;
     let format = match output.format() {
         Format::Trace => Container::Trace,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use matchline::rules::Loader;
 use matchline::sweep::{Axis, Key};
 use matchline::{Error, RuleSet};
 
@@ -47,12 +48,16 @@ impl Vary {
         }
     }
 
-    /// Every file that its values read.
-    pub(super) fn files(&self, base: &RuleArgs) -> Vec<PathBuf> {
+    pub(super) fn device_files(&self) -> Vec<PathBuf> {
         match self {
             Self::Device(paths) => paths.iter().map(PathBuf::from).collect(),
-            _ => self.rule_args(base).iter().flat_map(|(_, rules)| rules.files()).collect(),
+            _ => Vec::new(),
         }
+    }
+
+    /// What reads the rules of each value that names some.
+    pub(super) fn loaders(&self, base: &RuleArgs) -> Vec<Loader> {
+        self.rule_args(base).iter().map(|(_, rules)| rules.loader()).collect()
     }
 
     /// Loads what the values name, as if each had been given to its flag.
