@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use matchline::encoder::{Design, Stage};
+use matchline::quantity::{megahertz, positive_count};
 use matchline::tcam::line::LineStyle;
 use matchline::{DeviceSettings, Rate};
 
-use super::values::{columns, count, megahertz, one_of, within};
+use super::values::{MatchLimit, columns, match_limit, one_of};
 use crate::advice;
 use crate::problem::Problem;
 use crate::terminal::words;
@@ -23,17 +24,17 @@ pub(crate) struct DeviceArgs {
     clock_mhz: Option<Rate>,
 
     /// The clock cycles that one search of the entries takes [default: estimated from their size]
-    #[arg(long, value_name = "S", value_parser = within(count, 1..=u32::MAX))]
+    #[arg(long, value_name = "S", value_parser = positive_count)]
     search_cycles: Option<u32>,
 
     /// How many packets the device can hold, counting those being served; any more are dropped
     /// [default: 64]
-    #[arg(long, value_name = "N", value_parser = within(count, 1..=u32::MAX))]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
     queue: Option<u32>,
 
-    /// List at most R of a packet's matches; 1 is an ordinary first-match TCAM [default: all]
-    #[arg(long, value_name = "R", value_parser = within(count, 1..=u32::MAX))]
-    max_matches: Option<u32>,
+    /// List at most R of a packet's matches, or `all`; 1 is an ordinary first-match TCAM [default: all]
+    #[arg(long, value_name = "R", value_parser = match_limit)]
+    max_matches: Option<MatchLimit>,
 
     /// How each entry compares its bits: all at once (nor), or a few first, to save energy
     /// (segmented) [default: nor]
@@ -90,8 +91,10 @@ impl DeviceArgs {
         if let Some(queue) = self.queue {
             settings = settings.queue(queue);
         }
-        if let Some(max_matches) = self.max_matches {
-            settings = settings.max_matches(max_matches);
+        match self.max_matches {
+            Some(MatchLimit(Some(most))) => settings = settings.max_matches(most),
+            Some(MatchLimit(None)) => settings = settings.all_matches(),
+            None => {}
         }
         if let Some(lines) = self.lines {
             settings = settings.lines(lines);

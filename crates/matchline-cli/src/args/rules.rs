@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use matchline::quantity::capacity;
 use matchline::rules::{Format, Loader};
 use matchline::tcam::{Isa, Options, RangeEncoding};
 use matchline::{Classifier, RuleSet};
 
-use super::values::{one_of, size};
+use super::values::one_of;
 use super::variables::Variables;
 use crate::terminal::console;
 
@@ -90,7 +91,7 @@ pub(crate) struct CompileArgs {
 
     /// The most entries to build, such as 64M
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_MAX_ENTRIES)]
-    #[arg(value_parser = size)]
+    #[arg(value_parser = capacity)]
     max_entries: u64,
 
     /// Force an instruction set for the search; by default, the fastest that the processor has

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use matchline::capture::{self, Reader};
+use matchline::quantity::{bit_rate, count, packet_rate};
 use matchline::{Arrivals, Input, PipelineBuilder, Rate};
 
-use super::values::{bit_rate, count, packet_rate, within};
+use super::values::within;
 use crate::advice;
 use crate::output::identity::{self, is_dash};
 use crate::problem::Problem;

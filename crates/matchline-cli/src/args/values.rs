@@ -1,32 +1,23 @@
-//! Parsers for the values of flags. Each takes what people type, and what the screens show.
+//! Parsers for the values of flags, beside those of [`matchline::quantity`]. Each takes what people
+//! type, and what the screens show.
 
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
-use matchline::{DeviceSettings, Rate};
+use matchline::{Error, Rate, quantity};
 
 use crate::terminal::numbers;
-
-/// A number of things, in which `k` is 1,000.
-pub(crate) fn count(text: &str) -> anyhow::Result<u64> {
-    Ok(text.parse()?)
-}
-
-/// A capacity or a number of entries, in which `K` is 1,024.
-pub(crate) fn size(text: &str) -> anyhow::Result<u64> {
-    Ok(text.parse()?)
-}
 
 /// A budget for a search.
 pub(crate) fn steps(text: &str) -> anyhow::Result<u64> {
     // A budget need not be exact, so a fraction of a step is rounded up.
     let rounded = || text.parse::<Rate>().map(|steps| steps.to_f64().ceil() as u64);
-    count(text)
+    quantity::count(text)
         .or_else(|_| rounded())
         .ok()
         .context("expected a number of steps, such as 2000 or 5G")
@@ -34,13 +25,13 @@ pub(crate) fn steps(text: &str) -> anyhow::Result<u64> {
 
 /// What `parse` gives, if it is within `range`.
 pub(crate) fn within<T>(
-    parse: fn(&str) -> anyhow::Result<u64>,
+    parse: fn(&str) -> Result<u64, Error>,
     range: RangeInclusive<T>,
 ) -> impl TypedValueParser<Value = T>
 where
     T: TryFrom<u64> + TryInto<u128> + PartialOrd + Copy + Send + Sync + 'static,
 {
-    move |text: &str| {
+    move |text: &str| -> anyhow::Result<T> {
         let number = T::try_from(parse(text)?).ok().filter(|number| range.contains(number));
         let least = numbers::count(*range.start());
         let most = numbers::count(*range.end());
@@ -48,19 +39,12 @@ where
     }
 }
 
-pub(crate) fn packet_rate(text: &str) -> anyhow::Result<Rate> {
-    Ok(text.parse()?)
-}
+/// The value of `--max-matches`, which is `None` for all of them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MatchLimit(pub(crate) Option<u32>);
 
-pub(crate) fn bit_rate(text: &str) -> anyhow::Result<Rate> {
-    Ok(text.parse()?)
-}
-
-pub(crate) fn megahertz(text: &str) -> anyhow::Result<Rate> {
-    let megahertz: Rate = text.parse()?;
-    let most = DeviceSettings::MAX_CLOCK_MHZ;
-    ensure!(megahertz.to_f64() <= most, "it is in MHz, and must be at most {most}");
-    Ok(megahertz)
+pub(crate) fn match_limit(text: &str) -> Result<MatchLimit, Error> {
+    quantity::match_limit(text).map(MatchLimit)
 }
 
 /// A part of a whole, such as `0.2` or `20%`.

@@ -6,12 +6,13 @@ use std::process::ExitCode;
 
 use matchline::encoder::Figure;
 use matchline::inert::escape;
+use matchline::quantity::{capacity, count};
 use matchline::tcam::line::{Card, Mismatches};
 use matchline::{Device, DeviceReport};
 use serde::Serialize;
 
 use crate::args::device::DeviceArgs;
-use crate::args::values::{count, size, within};
+use crate::args::values::within;
 use crate::output::files::Files;
 use crate::problem::Problem;
 use crate::terminal::layout::{Facts, paragraph};
@@ -32,11 +33,11 @@ Examples:
 pub(crate) struct Args {
     /// How many entries it holds, such as 4096 or 64K
     #[arg(long, value_name = "N", required_unless_present = "spice")]
-    #[arg(value_parser = within(size, 1..=u64::MAX))]
+    #[arg(value_parser = within(capacity, 1..=u64::MAX))]
     entries: Option<u64>,
 
     /// How many bits each entry has; each is 0, 1 or "either"
-    #[arg(long, value_name = "W", value_parser = within(size, 1..=65_536_u32))]
+    #[arg(long, value_name = "W", value_parser = within(capacity, 1..=65_536_u32))]
     key_bits: u32,
 
     /// Print the figures as one JSON object

@@ -7,10 +7,11 @@ use std::process::ExitCode;
 
 use clap::builder::TypedValueParser;
 use matchline::encoder::{Design, Encoder, Error, MultiMatch, Published, Stage};
+use matchline::quantity::capacity;
 use serde::Serialize;
 
 use self::figures::Figures;
-use crate::args::values::{columns, named, one_of, size, within};
+use crate::args::values::{columns, named, one_of, within};
 use crate::problem::Problem;
 use crate::terminal::console::Channel;
 
@@ -28,7 +29,7 @@ Examples:
 pub(crate) struct Args {
     /// How many inputs, one for each entry: a power of two, such as 64 or 4K
     #[arg(long, value_name = "N", required_unless_present = "table")]
-    #[arg(value_parser = within(size, 0..=usize::MAX))]
+    #[arg(value_parser = within(capacity, 0..=usize::MAX))]
     inputs: Option<usize>,
 
     /// How it is built; name several, or `all`, to compare them

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use matchline::encoder::Picoseconds;
+use matchline::quantity::count;
 use matchline::{Device, Explanation, Header, Pipeline};
 use serde::Serialize;
 
@@ -15,7 +16,7 @@ use self::story::Story;
 use crate::args::device::DeviceArgs;
 use crate::args::rules::{CompileArgs, RuleArgs};
 use crate::args::traffic::{InputArgs, RateArgs};
-use crate::args::values::{count, within};
+use crate::args::values::within;
 use crate::output::files::Files;
 use crate::output::kind::Kind;
 use crate::output::stream::Output;

@@ -39,7 +39,7 @@ fn what_cannot_be_done_is_refused_with_the_reason() {
         (&[TRACE, "--pace", "1"], 1, "no timestamps to pace it by"),
         (&["-", "--loop", "2"], 2, "standard input can be read only once"),
         (&[TRACE, "--loop", "0"], 2, "a number from 1"),
-        (&[TRACE, "--pace", "0"], 2, "expected a speed"),
+        (&[TRACE, "--pace", "0"], 2, "is not a speed"),
         (&[TRACE, "--metrics", "99999"], 2, "expected a port"),
         (&[TRACE, "--promiscuous"], 2, "--promiscuous"),
         (&[TRACE, "-i", "no-such-link"], 2, "cannot be used with"),

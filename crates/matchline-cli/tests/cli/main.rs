@@ -17,3 +17,4 @@ mod screens;
 mod signals;
 mod sweep;
 mod text;
+mod values;

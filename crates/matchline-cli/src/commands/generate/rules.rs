@@ -1,12 +1,13 @@
 //! The `generate rules` command.
 
 use matchline::generate::{Kind, Rules};
+use matchline::quantity;
 use matchline::rules::Family;
 use serde::Serialize;
 
 use super::destination::OutputArgs;
 use super::refusal;
-use crate::args::values::{self, one_of, share, within};
+use crate::args::values::{one_of, share, within};
 use crate::output;
 use crate::output::files::Files;
 use crate::output::format::Format;
@@ -28,7 +29,7 @@ pub(super) struct Args {
 
     /// How many rules, up to 2M
     #[arg(short, long, value_name = "N", default_value_t = 1000)]
-    #[arg(value_parser = within(values::count, 0..=u32::MAX))]
+    #[arg(value_parser = within(quantity::count, 0..=u32::MAX))]
     count: u32,
 
     /// From 0, where a packet matches about one rule, to 1, where it matches tens
@@ -40,7 +41,7 @@ pub(super) struct Args {
     ipv6: bool,
 
     /// The same flags and seed give the same file on any machine
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::count)]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = quantity::count)]
     seed: u64,
 
     #[command(flatten)]

@@ -2,13 +2,14 @@
 
 use matchline::generate::{Error, Flows, Traffic};
 use matchline::inspect::{self, MostHits};
+use matchline::quantity::{self, bit_rate, capacity, packet_rate};
 use matchline::{Rate, RuleSet};
 use serde::Serialize;
 
 use super::destination::OutputArgs;
 use super::refusal;
 use crate::args::rules::{EntryArgs, RuleArgs};
-use crate::args::values::{self, bit_rate, packet_rate, share, size, steps, within};
+use crate::args::values::{share, steps, within};
 use crate::output::files::Files;
 use crate::output::format::Format;
 use crate::output::kind::Kind;
@@ -29,11 +30,11 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// How many packets
-    #[arg(short, long, value_name = "N", default_value_t = 10_000, value_parser = values::count)]
+    #[arg(short, long, value_name = "N", default_value_t = 10_000, value_parser = quantity::count)]
     count: u64,
 
     /// Spread the packets over N flows [default: every packet is drawn afresh]
-    #[arg(long, value_name = "N", value_parser = within(values::count, 0..=u32::MAX))]
+    #[arg(long, value_name = "N", value_parser = within(quantity::count, 0..=u32::MAX))]
     flows: Option<u32>,
 
     /// Make the flows' popularity follow Zipf's law; an exponent near 1 is usual [default: uniform]
@@ -54,7 +55,7 @@ pub(super) struct Args {
     budget: u64,
 
     /// The same rules, flags and seed give the same file on any machine
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::count)]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = quantity::count)]
     seed: u64,
 
     #[command(flatten)]
@@ -80,7 +81,7 @@ struct WireArgs {
     pps: Option<Rate>,
 
     /// Send N packets back to back, then wait so as to keep the mean rate
-    #[arg(long, value_name = "N", value_parser = within(values::count, 0..=u32::MAX))]
+    #[arg(long, value_name = "N", value_parser = within(quantity::count, 0..=u32::MAX))]
     burst: Option<u32>,
 
     /// The link's bits a second; without --pps or --burst, packets fill the link [default: 100G]
@@ -88,7 +89,7 @@ struct WireArgs {
     line_rate: Option<Rate>,
 
     /// The bytes in a frame, without its check sequence; more if its headers need it [default: 60]
-    #[arg(long, value_name = "BYTES", value_parser = within(size, 0..=u32::MAX))]
+    #[arg(long, value_name = "BYTES", value_parser = within(capacity, 0..=u32::MAX))]
     length: Option<u32>,
 }
 

@@ -4,9 +4,9 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs};
 
 use matchline::capture::live::Options;
 use matchline::inert::escape;
+use matchline::quantity::{count, speed};
 use matchline::{Error, Input, Rate};
 
-use crate::args::values::count;
 use crate::problem::Problem;
 use crate::terminal::console;
 
@@ -32,11 +32,6 @@ pub(super) struct LiveArgs {
     /// Serve Prometheus metrics at http://ADDR/metrics; a port alone means loopback
     #[arg(long, value_name = "ADDR", value_parser = address)]
     metrics: Option<SocketAddr>,
-}
-
-fn speed(text: &str) -> Result<Rate, &'static str> {
-    let factor = text.trim().trim_end_matches(['x', 'X', '×']);
-    factor.parse().map_err(|_| "expected a speed such as 1, 0.5 or 100x, from 0.001 to 1e15")
 }
 
 fn passes(text: &str) -> Result<u64, &'static str> {

@@ -126,6 +126,7 @@ fn an_input_is_never_replaced_even_if_it_is_an_earlier_output() {
         "matchline replay -r r.toml fifo -w fifo",
         "matchline replay -r r.toml in.pcap --device device.toml --records device.toml",
         "matchline replay -r ids --vars snort.conf in.pcap --records snort.conf",
+        "matchline replay -r ids --vars suricata.yaml in.pcap --records more.yaml",
         "matchline replay -r ids in.pcap --records ids/a.rules",
         "matchline explain -r r.toml in.pcap --packet 1 --device device.toml --vcd device.toml",
         "matchline inspect -r ids --vars snort.conf --html snort.conf",
