@@ -53,6 +53,9 @@ pub(crate) struct Collector {
     shared_causes: Vec<Complaint>,
     never_shown: Vec<Diagnostic>,
     never_matching: usize,
+    /// Where the first bad rule is that is only counted, and the first such that never matches.
+    first_counted_bad: Option<Location>,
+    first_counted_never: Option<Location>,
     /// How many lines have been warned of with [`Self::report`].
     reported: usize,
     /// The first of those that were too many to show in full.
@@ -99,7 +102,7 @@ impl Collector {
                 Outcome::Understood
             }
             Err(fault) => {
-                self.push_bad(source, fault);
+                self.push_bad(source, line, fault);
                 Outcome::Reported(Receipt(source.location(line)))
             }
         }
@@ -134,10 +137,11 @@ impl Collector {
     }
 
     #[cold]
-    fn push_bad(&mut self, source: &Source, fault: Fault<'_>) {
+    fn push_bad(&mut self, source: &Source, line: u32, fault: Fault<'_>) {
         self.set.rules.push(Rule::new(Condition::default()));
         self.set.skipped += 1;
         if self.bad.len() == SHOWN || self.shared_causes.contains(&fault.complaint) {
+            self.first_counted_bad.get_or_insert_with(|| source.location(line));
             return;
         }
         if fault.complaint.is_shared {
@@ -157,6 +161,8 @@ impl Collector {
         if self.never_matching <= SHOWN {
             let message = format!("rule {} can never match", self.set.len() + 1);
             self.never_shown.push(Diagnostic::new(message).at(source.location(line)));
+        } else {
+            self.first_counted_never.get_or_insert_with(|| source.location(line));
         }
     }
 
@@ -195,11 +201,13 @@ impl Collector {
 
     /// The rules, unless one was bad or something `fatal` stopped the load.
     pub(crate) fn finish(mut self, fatal: Option<Diagnostic>) -> Result<RuleSet, LoadError> {
-        let (bad, skipped) = (std::mem::take(&mut self.bad), self.set.skipped);
-        if fatal.is_some() || skipped > 0 && !self.skip_bad_rules {
-            let (mut diagnostics, count) =
-                if self.skip_bad_rules { (Vec::new(), 0) } else { (bad, skipped) };
-            let (count, bad_rules_only) = (count + usize::from(fatal.is_some()), fatal.is_none());
+        let bad = std::mem::take(&mut self.bad);
+        let skipped = self.set.skipped;
+        let bad_rule_errors = if self.skip_bad_rules { 0 } else { skipped };
+        if fatal.is_some() || bad_rule_errors > 0 {
+            let count = bad_rule_errors + usize::from(fatal.is_some());
+            let bad_rules_only = fatal.is_none();
+            let mut diagnostics = if self.skip_bad_rules { Vec::new() } else { bad };
             diagnostics.extend(fatal);
             return Err(LoadError { diagnostics, count, bad_rules_only });
         }
@@ -207,25 +215,38 @@ impl Collector {
         if self.set.is_empty() && self.set.warnings.is_empty() {
             self.warn(Diagnostic::new("there are no rules, so no packet can match"));
         }
-        let mut never = with_the_rest(self.never_shown, self.never_matching, "can never match");
+        let mut never = with_the_rest(
+            self.never_shown,
+            self.never_matching,
+            self.first_counted_never,
+            "can never match",
+        );
         if let Some(last) = never.pop() {
             never.push(last.with_help(
                 "a rule never matches if a list is empty, its addresses are of different IP \
                  families, or its tests contradict each other",
             ));
         }
-        let warnings = with_the_rest(bad, skipped, "had to be skipped").into_iter().chain(never);
+        let warnings = with_the_rest(bad, skipped, self.first_counted_bad, "had to be skipped")
+            .into_iter()
+            .chain(never);
         self.set.warnings.extend(warnings.map(Diagnostic::into_warning));
         Ok(self.set)
     }
 }
 
-/// `shown`, and a count of the rest of `total` rules in the same `state`.
-fn with_the_rest(mut shown: Vec<Diagnostic>, total: usize, state: &str) -> Vec<Diagnostic> {
-    match total - shown.len() {
-        0 => {}
-        1 => shown.push(Diagnostic::new(format!("1 more rule {state}"))),
-        more => shown.push(Diagnostic::new(format!("{more} more rules {state}"))),
-    }
+/// `shown`, and a count of the rest of `total` rules in the same `state`, at the `first` of those.
+fn with_the_rest(
+    mut shown: Vec<Diagnostic>,
+    total: usize,
+    first: Option<Location>,
+    state: &str,
+) -> Vec<Diagnostic> {
+    let Some(first) = first else { return shown };
+    let message = match total - shown.len() {
+        1 => format!("1 more rule {state}"),
+        more => format!("{more} more rules {state}"),
+    };
+    shown.push(Diagnostic::new(message).at(first));
     shown
 }

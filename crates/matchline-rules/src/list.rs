@@ -15,7 +15,7 @@ pub(crate) use definitions::{Definition, Meaning, Namespace, Origin};
 use definitions::{DefinitionId, Definitions};
 use foldhash::{HashMap, HashSet};
 pub(crate) use negation::Negation;
-use negation::Signed;
+use negation::{Item, Reading, Signed};
 pub(crate) use values::Values;
 pub(crate) use words::Reference;
 use words::{ends_atom, take, take_atom, taken};
@@ -33,19 +33,12 @@ pub(crate) enum Spelling {
     Snort,
 }
 
-/// How a text is read: as values of which field, and with which meaning of `!`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Reading {
-    field: Field,
-    negation: Negation,
-}
-
 /// What a whole list stands for.
 #[derive(Clone, Debug)]
 pub(crate) struct Evaluated {
     pub(crate) values: Values,
     /// Whether another [`Negation`] could give other values.
-    pub(crate) nests_negation: bool,
+    pub(crate) may_differ: bool,
 }
 
 /// A list or an item that may be part of a larger list.
@@ -55,7 +48,7 @@ struct Part {
     /// How deep its lists and variables go.
     height: usize,
     has_negation: bool,
-    nests_negation: bool,
+    may_differ: bool,
 }
 
 /// Evaluates lists. Each variable, and each list that rules repeat, is evaluated once.
@@ -147,15 +140,15 @@ impl Lists {
             other => other,
         };
         if !text.is_empty() && !text.contains(|c| ends_atom(c) || c == '$' || c == '!') {
-            return Ok(Evaluated { values: atom::parse(field, text)?, nests_negation: false });
+            return Ok(Evaluated { values: atom::parse(field, text)?, may_differ: false });
         }
-        let reading = Reading { field, negation };
+        let reading = Reading::new(field, negation);
         if let Some(known) = self.repeated.get(&reading).and_then(|known| known.get(text)) {
             return Ok(known.clone());
         }
         let list = self.whole_list(reading, text, 0)?;
-        let values = list.signed.into_values(field);
-        let evaluated = Evaluated { values, nests_negation: list.nests_negation };
+        let values = reading.values(list.signed);
+        let evaluated = Evaluated { values, may_differ: list.may_differ };
         let known = self.repeated.entry(reading).or_default();
         if known.len() == Self::REMEMBERED {
             known.clear();
@@ -181,10 +174,12 @@ impl Lists {
         bracket: Option<&'a str>,
         depth: usize,
     ) -> Parsed<'a, Part> {
-        let Reading { field, negation } = reading;
         let start = *rest;
-        // Each item, with the number of exclamation marks before it.
-        let mut items: Vec<(usize, Part)> = Vec::new();
+        let mut items = Vec::new();
+        let mut height = 0;
+        let mut has_signs = false;
+        let mut items_have_negation = false;
+        let mut may_differ = false;
         loop {
             *rest = rest.trim_start_matches(|c: char| c == ',' || c.is_ascii_whitespace());
             match (rest.chars().next(), bracket) {
@@ -195,55 +190,63 @@ impl Lists {
             }
             let signs = take(rest, |c| c != '!' && !c.is_ascii_whitespace()).matches('!').count();
             let before = *rest;
-            items.push((signs, self.item(reading, rest, bracket.is_some(), depth)?));
+            let (kind, item) = self.item(reading, signs, rest, bracket.is_some(), depth)?;
             self.budget.spend(1, taken(before, rest))?;
+            height = height.max(item.height);
+            has_signs |= signs > 0;
+            items_have_negation |= item.has_negation;
+            may_differ |= item.may_differ || signs > 1;
+            items.push((signs, kind, item.signed));
         }
         let whole = taken(start, rest);
-        match items[..] {
-            [] => return Err(Fault::expected(atom::description(field), whole)),
-            [(0, _)] => return Ok(items.remove(0).1),
-            _ => {}
+        if items.is_empty() {
+            return Err(Fault::expected(atom::description(reading.field), whole));
         }
-        self.budget.spend(items.iter().map(|(_, item)| item.signed.extra_ranges()).sum(), whole)?;
-        let height = items.iter().map(|(_, item)| item.height).max().unwrap_or(0);
-        let nests_negation = items.iter().any(|(signs, item)| *signs > 1 || item.has_negation);
-        let has_negation = nests_negation || items.iter().any(|(signs, _)| *signs > 0);
-        let with_signs = items.into_iter().map(|(signs, item)| {
-            if negation.negates(field, signs) {
-                negation.negate(field, item.signed)
-            } else {
-                item.signed
-            }
-        });
-        let signed = negation.join(field, with_signs.collect());
-        Ok(Part { signed, height, has_negation, nests_negation })
+        // One item in brackets is that item, and costs nothing more.
+        let is_one_item = items.len() == 1 && !has_signs;
+        if !is_one_item {
+            self.budget.spend(items.iter().map(|(.., item)| item.extra_ranges()).sum(), whole)?;
+            may_differ |= items_have_negation || has_signs && items.len() > 1;
+        }
+        let mut items: Vec<Signed> = items
+            .into_iter()
+            .map(|(signs, kind, item)| reading.signed(signs, kind, item))
+            .collect();
+        let signed = if is_one_item { items.remove(0) } else { reading.join(items) };
+        Ok(Part { signed, height, has_negation: has_signs || items_have_negation, may_differ })
     }
 
+    /// Reads an item that follows `signs` exclamation marks, but does not apply those.
     fn item<'a>(
         &mut self,
         reading: Reading,
+        signs: usize,
         rest: &mut &'a str,
         in_brackets: bool,
         depth: usize,
-    ) -> Parsed<'a, Part> {
+    ) -> Parsed<'a, (Item, Part)> {
         let start = *rest;
-        let inner = if let Some(after) = start.strip_prefix('[') {
+        let (kind, inner) = if let Some(after) = start.strip_prefix('[') {
             if depth >= limits::DEPTH {
                 return Err(limits::too_deep(&start[..1]));
             }
             *rest = after;
-            let list = self.list(reading, rest, Some(&start[..1]), depth + 1)?;
+            let inside = reading.inside(signs, Item::List);
+            let list = self.list(inside, rest, Some(&start[..1]), depth + 1)?;
             *rest = &rest[1..];
-            list
+            (Item::List, list)
         } else if start.starts_with('$') {
-            self.variable(reading, &Reference::take(rest)?, depth)?
+            let inside = reading.inside(signs, Item::Variable);
+            (Item::Variable, self.variable(inside, &Reference::take(rest)?, depth)?)
         } else {
             let colon_joins = Namespace::of(reading.field) == Namespace::Ports
                 && (in_brackets || self.spelling == Spelling::Native);
             let signed = atom::parse(reading.field, take_atom(rest, colon_joins))?.into();
-            return Ok(Part { signed, height: 0, has_negation: false, nests_negation: false });
+            let is_last = matches!(rest.trim_ascii_start().bytes().next(), None | Some(b']'));
+            let kind = if is_last { Item::LastValue } else { Item::Value };
+            return Ok((kind, Part { signed, height: 0, has_negation: false, may_differ: false }));
         };
-        Ok(Part { height: inner.height + 1, ..inner })
+        Ok((kind, Part { height: inner.height + 1, ..inner }))
     }
 
     fn variable<'a>(

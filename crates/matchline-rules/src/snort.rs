@@ -17,6 +17,7 @@ mod protocols;
 mod recognise;
 mod revisions;
 mod rule;
+mod rule_reader;
 mod statements;
 mod stock;
 mod variables;

@@ -1,6 +1,6 @@
 //! What a `!` within a nested list or a variable does to the list around it.
 //!
-//! The three readings agree unless lists with a `!` are nested. With `AWAY` as `!10.0.0.0/8`:
+//! The three readings agree on most lists, but not where one with a `!` is nested. With `AWAY` as `!10.0.0.0/8`:
 //!
 //! | List | As sets | Suricata | Snort |
 //! |---|---|---|---|
@@ -16,40 +16,80 @@ use crate::field::Field;
 pub(crate) enum Negation {
     /// Each list is a set, so its `!` items take nothing from the list that holds it.
     Sets,
-    /// The items of an inner list join the outer one. A negated list of addresses is a set, and a
-    /// negated list of ports is as in Snort.
+    /// The items of an inner list join the outer one. A negated list of addresses is a set, and
+    /// within a negated list of ports a second `!` mostly changes nothing.
     Suricata,
     /// The items of an inner list join the outer one, and a `!` before it flips each item's sign.
     Snort,
 }
 
-impl Negation {
-    /// Whether an item after `signs` exclamation marks is negated.
-    pub(super) fn negates(self, field: Field, signs: usize) -> bool {
-        let signs_cancel = match self {
-            Self::Sets => true,
-            Self::Suricata => false,
-            Self::Snort => Namespace::of(field) == Namespace::Addresses,
-        };
-        if signs_cancel { signs % 2 == 1 } else { signs > 0 }
+/// The kinds of item that Suricata's negation of ports tells apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Item {
+    List,
+    Variable,
+    Value,
+    /// A value that ends its list.
+    LastValue,
+}
+
+/// How a text is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Reading {
+    pub(super) field: Field,
+    negation: Negation,
+    /// Whether the text is under a `!`. Only Suricata's ports hand that down to their values.
+    is_under_negation: bool,
+}
+
+impl Reading {
+    pub(super) fn new(field: Field, negation: Negation) -> Self {
+        Self { field, negation, is_under_negation: false }
     }
 
-    /// `item` with a `!` before it.
-    pub(super) fn negate(self, field: Field, item: Signed) -> Signed {
-        let flips_signs = match self {
-            Self::Sets => false,
-            Self::Suricata => Namespace::of(field) == Namespace::Ports,
-            Self::Snort => true,
+    fn is_of_ports(self) -> bool {
+        Namespace::of(self.field) == Namespace::Ports
+    }
+
+    fn hands_negation_down(self) -> bool {
+        self.negation == Negation::Suricata && self.is_of_ports()
+    }
+
+    /// How the inside of an item is read that follows `signs` exclamation marks.
+    pub(super) fn inside(self, signs: usize, item: Item) -> Self {
+        if !self.hands_negation_down() {
+            return self;
+        }
+        // Suricata 7 lets two negations cancel in these two places, and in no other.
+        let is_under_negation = match item {
+            Item::Variable | Item::LastValue => self.is_under_negation != (signs > 0),
+            Item::List | Item::Value => self.is_under_negation || signs > 0,
         };
-        if flips_signs {
-            Signed { plain: item.negated, negated: item.plain }
+        Self { is_under_negation, ..self }
+    }
+
+    /// What an item with this `content` adds to its list, after `signs` exclamation marks.
+    pub(super) fn signed(self, signs: usize, item: Item, content: Signed) -> Signed {
+        let is_negated = match self.negation {
+            _ if self.hands_negation_down() => {
+                matches!(item, Item::Value | Item::LastValue)
+                    && self.inside(signs, item).is_under_negation
+            }
+            Negation::Sets => signs % 2 == 1,
+            Negation::Snort if !self.is_of_ports() => signs % 2 == 1,
+            Negation::Snort | Negation::Suricata => signs > 0,
+        };
+        if !is_negated {
+            content
+        } else if self.negation == Negation::Snort {
+            Signed { plain: content.negated, negated: content.plain }
         } else {
-            Signed { plain: None, negated: Some(item.into_values(field)) }
+            Signed { plain: None, negated: Some(self.values(content)) }
         }
     }
 
     /// The list of `items`.
-    pub(super) fn join(self, field: Field, items: Vec<Signed>) -> Signed {
+    pub(super) fn join(self, items: Vec<Signed>) -> Signed {
         let mut plain = Vec::new();
         let mut negated = Vec::new();
         for item in items {
@@ -58,7 +98,18 @@ impl Negation {
         }
         let union = |all: &[Values]| (!all.is_empty()).then(|| Values::union(all));
         let list = Signed { plain: union(&plain), negated: union(&negated) };
-        if self == Self::Sets { Signed::from(list.into_values(field)) } else { list }
+        if self.negation == Negation::Sets { self.values(list).into() } else { list }
+    }
+
+    /// What a whole list stands for.
+    pub(super) fn values(self, list: Signed) -> Values {
+        let mut plain = list.plain.unwrap_or_else(|| Values::everything(self.field));
+        let Some(negated) = list.negated else { return plain };
+        // Suricata takes each IP family as a list of its own, so one with only `!` items is full.
+        if self.negation == Negation::Suricata && !self.is_of_ports() {
+            plain.fill_families_of(&negated);
+        }
+        plain.without(&negated)
     }
 }
 
@@ -70,14 +121,6 @@ pub(super) struct Signed {
 }
 
 impl Signed {
-    pub(super) fn into_values(self, field: Field) -> Values {
-        let plain = self.plain.unwrap_or_else(|| Values::everything(field));
-        match self.negated {
-            Some(negated) => plain.without(&negated),
-            None => plain,
-        }
-    }
-
     /// How many ranges there are beyond the first of each sign.
     pub(super) fn extra_ranges(&self) -> usize {
         self.plain.iter().chain(&self.negated).map(Values::extra_ranges).sum()

@@ -43,6 +43,17 @@ impl Values {
         self
     }
 
+    /// Gives every address to each family that has none here and has some in `other`.
+    pub(crate) fn fill_families_of(&mut self, other: &Self) {
+        let has_values = |set: &Option<ValueSet>| set.as_ref().is_some_and(|set| !set.is_empty());
+        let everything = Self::everything(Field::Src).0;
+        for ((own, other), all) in self.0.iter_mut().zip(&other.0).zip(everything) {
+            if !has_values(own) && has_values(other) {
+                *own = all;
+            }
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.iter().flatten().all(ValueSet::is_empty)
     }

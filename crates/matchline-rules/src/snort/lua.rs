@@ -3,6 +3,7 @@
 //! Snort's environment is not known here. A script that asks for it runs twice, once with no value
 //! and once with a stand-in, and a variable that comes out differently is unknown.
 
+mod runtime;
 mod sandbox;
 mod surroundings;
 

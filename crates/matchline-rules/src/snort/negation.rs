@@ -1,4 +1,4 @@
-//! Choosing among the readings of a list that nests one `!` within another list.
+//! Choosing among the readings of a list whose `!` items the engines read differently.
 
 use super::engine::Engine;
 use crate::fault::{Fault, Parsed};
@@ -16,14 +16,15 @@ pub(super) fn evaluate<'a>(
 ) -> Parsed<'a, (Values, Option<Fault<'a>>)> {
     let list = lists.evaluate(field, Negation::Sets, text)?;
     let as_sets = list.values;
-    if !list.nests_negation {
+    if !list.may_differ {
         return Ok((as_sets, None));
     }
     let mut readings = vec![
         ("Suricata", lists.evaluate(field, Negation::Suricata, text)?.values),
         ("Snort", lists.evaluate(field, Negation::Snort, text)?.values),
     ];
-    if engine.is_snort() {
+    // With no engine to follow, the reading that surprises least is taken.
+    if engine.is_snort() || engine == Engine::Unknown && readings[1].1.is_same_as(&as_sets) {
         readings.reverse();
     }
     readings.retain(|(_, values)| !values.is_empty());
@@ -40,7 +41,7 @@ pub(super) fn evaluate<'a>(
         }
         _ => return Ok((as_sets, None)),
     };
-    let help = "a `!` within a variable or an inner list acts on the list around it too; write \
-                one flat list to leave no doubt";
+    let help = "engines let a `!` act beyond its own variable or inner list; to leave no doubt, \
+                write one flat list whose `!` items lie within its other items";
     Ok((values.clone(), Some(Fault::new(text, message).help(help))))
 }

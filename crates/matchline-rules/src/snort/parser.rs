@@ -2,22 +2,19 @@
 
 use std::rc::Rc;
 
-use super::actions::Actions;
 use super::engine::{Engine, NAME_THE_ENGINE};
 use super::includes::{Beside, Includes, Refusal};
-use super::revisions::{Identity, Revision, Revisions, State};
-use super::rule::{self, Written};
+use super::rule_reader::RuleReader;
 use super::statements::{self, Kind, Statement};
-use super::variables::Variables;
-use super::{comments, lua, recognise, stock, yaml};
+use super::{comments, lua, recognise, yaml};
 use crate::checklist::{Checklist, Complete};
 use crate::collector::{Collector, Outcome};
-use crate::diagnostic::{Diagnostic, Location};
-use crate::fault::{Fault, Parsed, Quoted};
+use crate::diagnostic::Diagnostic;
+use crate::fault::{Fault, Quoted};
 use crate::format::Format;
+use crate::limits;
 use crate::list::{Definition, Meaning, Namespace, Origin};
 use crate::source::Source;
-use crate::{limits, stray};
 
 /// What a file is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,34 +30,19 @@ enum Purpose {
 /// Reads configurations and then rule files, which share their variables.
 pub(crate) struct Parser {
     pub(crate) includes: Includes,
-    engine: Engine,
-    variables: Variables,
-    actions: Actions,
-    revisions: Revisions,
-    /// The first rule that relied on a stock value.
-    first_stock_use: Option<Location>,
+    reader: RuleReader,
 }
 
 impl Parser {
-    /// How many rules may follow one another with no line break between them.
-    const MOST_IN_STATEMENT: usize = 64;
-
     pub(crate) fn new(includes: Includes, with_stock: bool) -> Self {
-        Self {
-            includes,
-            engine: Engine::Unknown,
-            variables: Variables::new(with_stock),
-            actions: Actions::new(),
-            revisions: Revisions::default(),
-            first_stock_use: None,
-        }
+        Self { includes, reader: RuleReader::new(with_stock) }
     }
 
     /// Defines one variable, over all earlier definitions.
     pub(crate) fn give(&mut self, name: &str, value: &str) {
-        self.variables.lists.begin_layer();
-        self.variables.give(name, value);
-        self.variables.lists.begin_layer();
+        self.reader.variables.lists.begin_layer();
+        self.reader.variables.give(name, value);
+        self.reader.variables.lists.begin_layer();
     }
 
     /// Reads a `snort.conf`, a `snort.lua` or a `suricata.yaml`. `later` holds the names and values
@@ -77,7 +59,7 @@ impl Parser {
         let source = Rc::new(source);
         let engine = recognise::engine_of(&source);
         if engine != Engine::Unknown {
-            self.engine = engine;
+            self.reader.engine = engine;
         } else if let Some((_, line)) = source.lines().next() {
             let fault = Fault::new(line, format!("{} defines no variables", source.name));
             return Err(source.diagnose(fault.help(
@@ -85,13 +67,14 @@ impl Parser {
                  snort.lua, or the `vars:` of a suricata.yaml",
             )));
         }
-        let Self { variables, includes, .. } = self;
+        let variables = &mut self.reader.variables;
+        let includes = &mut self.includes;
         let complete = match engine {
             Engine::Suricata => yaml::read(source, variables, includes, collector)?,
             Engine::Snort3 => lua::read(&source, later, variables, includes, collector)?,
             _ => self.file(&source, Purpose::Configuration, collector)?,
         };
-        self.variables.lists.begin_layer();
+        self.reader.variables.lists.begin_layer();
         Ok(complete)
     }
 
@@ -111,10 +94,7 @@ impl Parser {
 
     /// Does what must wait until all rules are read.
     pub(crate) fn finish(self, collector: &mut Collector) {
-        self.revisions.apply_states(collector);
-        if let Some(location) = self.first_stock_use {
-            collector.warn(stock::notice(self.variables.lists.used_stock()).at(location));
-        }
+        self.reader.finish(collector);
     }
 
     fn file(
@@ -135,7 +115,7 @@ impl Parser {
         purpose: Purpose,
         collector: &mut Collector,
     ) -> Result<Complete, Diagnostic> {
-        let blocks = comments::Blocks::of(&source.text, self.engine);
+        let blocks = comments::Blocks::of(&source.text, self.reader.engine);
         if purpose == Purpose::Rules {
             collector.begin(source, Format::Snort, 0)?;
         }
@@ -149,7 +129,7 @@ impl Parser {
                 (Kind::Comment | Kind::Setting, _) => Outcome::Irrelevant,
                 // Whatever is nothing else gets a rule's error, and its number.
                 (Kind::Rule | Kind::Unknown, Purpose::Rules) => {
-                    self.rules(source, &statement, &text, collector)?
+                    self.reader.read(source, &statement, &text, collector)?
                 }
                 (Kind::Unknown, Purpose::Configuration) => {
                     let message = "this line is no part of a snort.conf, so it is left out";
@@ -164,7 +144,7 @@ impl Parser {
                 }
                 (Kind::RuleType, _) => {
                     let (name, _) = name_and_value(&text);
-                    self.actions.declare(name.trim_end_matches('{'));
+                    self.reader.actions.declare(name.trim_end_matches('{'));
                     Outcome::Understood
                 }
             };
@@ -180,120 +160,8 @@ impl Parser {
         fault: Fault<'_>,
         collector: &mut Collector,
     ) -> Outcome {
-        self.variables.note_left_out(&source.location(source.line_of(fault.at)));
+        self.reader.variables.note_left_out(&source.location(source.line_of(fault.at)));
         collector.report(source, fault.help("a definition reads as in `ipvar HOME_NET 10.0.0.0/8`"))
-    }
-
-    /// Reads a rule, and any that follow it on its last line, as Snort 3 allows.
-    fn rules(
-        &mut self,
-        source: &Source,
-        statement: &Statement<'_>,
-        text: &str,
-        collector: &mut Collector,
-    ) -> Result<Outcome, Diagnostic> {
-        if self.engine == Engine::Suricata && source.is_indented(statement.written) {
-            let message = "this rule is read here, but Suricata 7 passes over an indented line";
-            let fault = Fault::new(statement.written, message);
-            collector.report(source, fault.help("take away the indentation, or the rule"));
-        }
-        let locate = |at: &str| statement.locate(text, at);
-        let mut rest = text;
-        let mut count = 0;
-        loop {
-            if collector.rule_count() == limits::RULES {
-                return Err(limits::too_many_rules(&source.name));
-            }
-            count += 1;
-            let at = locate(rest);
-            let line = source.line_of(at);
-            let mut written = match self.rule(rest, count) {
-                Ok(written) => written,
-                Err(fault) => {
-                    let mut fault = fault.moved(locate);
-                    if collector.bad_rule_count() < stray::SEARCHES {
-                        fault = self.with_suspects(fault, source, statement);
-                    }
-                    return Ok(collector.push(source, line, Err(fault)));
-                }
-            };
-            for warning in written.warnings.drain(..) {
-                collector.report(source, warning.moved(locate));
-            }
-            let next_rule = written.options.next_rule;
-            self.keep(source, line, at, written, collector);
-            match next_rule {
-                Some(next) => rest = next,
-                None => return Ok(Outcome::Understood),
-            }
-        }
-    }
-
-    /// Adds to the fault of a bad rule the other lines that may be its cause.
-    fn with_suspects<'a>(
-        &mut self,
-        fault: Fault<'a>,
-        source: &Source,
-        statement: &Statement<'a>,
-    ) -> Fault<'a> {
-        // What seems to be a bad rule may be the rest of the statement above, cut off by a stray line.
-        let text = statements::surroundings(&source.text, statement.written);
-        let is_one_statement = |text: &str| {
-            let mut found = statements::split(text, false).filter(|one| one.kind != Kind::Comment);
-            match (found.next(), found.next()) {
-                (Some(only), None) if only.kind == Kind::Variable => true,
-                (Some(only), None) => only.text().is_ok_and(|text| self.rule(&text, 1).is_ok()),
-                _ => false,
-            }
-        };
-        stray::with_suspects(fault, source, text, is_one_statement)
-    }
-
-    /// Reads the rule that `text` begins with, which is the `count`th of its statement.
-    fn rule<'a>(&mut self, text: &'a str, count: usize) -> Parsed<'a, Written<'a>> {
-        if count > Self::MOST_IN_STATEMENT {
-            let fault =
-                Fault::new(text, "this rule and the rest are past the limit of 64 on a line");
-            return Err(fault.help("give each rule a line of its own"));
-        }
-        rule::read(text, &self.actions, &mut self.variables.lists, self.engine)
-    }
-
-    /// Numbers a good rule, which begins as `at` on `line`, and weighs it against its namesakes.
-    fn keep(
-        &mut self,
-        source: &Source,
-        line: u32,
-        at: &str,
-        written: Written<'_>,
-        collector: &mut Collector,
-    ) {
-        let Written { rule, options, is_stub, .. } = written;
-        let identity = options.sid.map(|sid| Identity { gid: options.gid.unwrap_or(1), sid });
-        let is_disabled = options.enable == Some(false);
-        if is_stub && let Some(identity) = identity {
-            let action = rule.action().unwrap_or_default().to_owned();
-            self.revisions.set_state(identity, State { action, is_disabled });
-            return;
-        }
-        collector.push(source, line, Ok(rule));
-        let rule = collector.last_rule();
-        if is_disabled {
-            collector.rule_mut(rule).disable();
-            let message = format!("rule {rule} has `enable:no`, so it never matches");
-            collector.report(source, Fault::new(at, message));
-        }
-        if self.first_stock_use.is_none() && !self.variables.lists.used_stock().is_empty() {
-            self.first_stock_use = Some(source.location(line));
-        }
-        if let Some(identity) = identity {
-            let rev = options.rev.unwrap_or(0);
-            let revision = Revision { rule, rev, location: source.location(line) };
-            if let Some(clash) = self.revisions.add(identity, revision, at, self.engine, collector)
-            {
-                collector.report(source, clash);
-            }
-        }
     }
 
     /// Reads a `var`, `ipvar` or `portvar` statement.
@@ -323,11 +191,11 @@ impl Parser {
             origin: Origin::Near(source.clone(), source.line_of(statement.written)),
         };
         if purpose == Purpose::Configuration {
-            self.variables.configure(definition)?;
+            self.reader.variables.configure(definition)?;
             return Ok(Outcome::Understood);
         }
-        let Some(pinned) = self.variables.pinned(name, namespace) else {
-            self.variables.define(definition)?;
+        let Some(pinned) = self.reader.variables.pinned(name, namespace) else {
+            self.reader.variables.define(definition)?;
             return Ok(Outcome::Understood);
         };
         match &pinned.origin {
@@ -351,7 +219,7 @@ impl Parser {
         collector: &mut Collector,
     ) -> Result<Outcome, Diagnostic> {
         let name = argument(text).trim_matches('"');
-        let read = match self.variables.expand_path(name) {
+        let read = match self.reader.variables.expand_path(name) {
             Some(path) => self.includes.read(&path, Beside::Includer),
             None => Err(Refusal::Undefined),
         };
@@ -400,7 +268,7 @@ impl Parser {
         if purpose == Purpose::Configuration || matches!(refusal, Refusal::TooMany) {
             return Err(source.diagnose(fault));
         }
-        self.variables.note_left_out(&source.location(source.line_of(statement.written)));
+        self.reader.variables.note_left_out(&source.location(source.line_of(statement.written)));
         Ok(collector.report(source, fault))
     }
 }

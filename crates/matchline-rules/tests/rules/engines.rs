@@ -25,7 +25,7 @@ fn nested_negation_of_addresses_is_each_engines_own() {
     ] {
         assert_eq!(source_of(&load_for(SURICATA, &rule(list))), suricata, "{list}");
         assert_eq!(source_of(&load_for(SNORT3, &rule(list))), snort, "{list}");
-        assert_warned(&load(&rule(list)), "test:2", "as Suricata reads it");
+        assert_warned(&load(&rule(list)), "test:2", "this list is read as");
     }
 }
 
@@ -44,15 +44,27 @@ fn an_inner_list_of_ports_joins_the_outer_one() {
     for (list, ports, words) in [
         ("[[1:9,!5],5]", "{1-4,6-9}", "not as nested sets"),
         ("[443,[!80]]", "443", "not as nested sets"),
-        ("![!80,443]", "80", ""),
+        ("![443,!80]", "80", "not as nested sets"),
+        ("![!80,443]", "!{80,443}", "Snort differs"),
         ("![1:9,!5]", "!{1-4,6-9}", "refuse this list"),
     ] {
         let rules = load(&format!("alert tcp any any -> any {list}"));
         assert_eq!(described(&rules), [format!("tcp any > any:{ports}")], "{list}");
-        if !words.is_empty() {
-            assert_warned(&rules, "test:1", words);
-        }
+        assert_warned(&rules, "test:1", words);
     }
+}
+
+#[test]
+fn suricata_negates_ports_and_families_in_its_own_way() {
+    for (list, ports) in
+        [("![!80,443]", "!{80,443}"), ("![![80,443]]", "!{80,443}"), ("![443,!80]", "80")]
+    {
+        let rules = load_for(SURICATA, &format!("alert tcp any any -> any {list}"));
+        assert_eq!(described(&rules), [format!("tcp any > any:{ports}")], "{list}");
+    }
+    let rule = "alert ip [10.0.0.0/8,!2001:db8::/32] any -> any any";
+    assert_eq!(matches(&load_for(SURICATA, rule), "gre ::1 > ::2"), [1]);
+    assert_eq!(matches(&load_for(SNORT3, rule), "gre ::1 > ::2"), []);
 }
 
 #[test]

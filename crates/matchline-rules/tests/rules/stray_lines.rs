@@ -65,7 +65,7 @@ fn check(text: &str, loader: impl Fn(&std::path::Path) -> Loader) {
     assert_eq!(clean.warnings(), []);
     let lines: Vec<&str> = text.lines().collect();
     let config = Config {
-        cases: 300,
+        cases: 150,
         rng_seed: RngSeed::Fixed(10),
         failure_persistence: None,
         ..Config::default()

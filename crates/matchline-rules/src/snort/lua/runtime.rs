@@ -1,0 +1,91 @@
+//! The Lua that a script gets: its limits and its library.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use mlua::chunk::ChunkMode;
+use mlua::{Function, HookTriggers, Lua, LuaOptions, StdLib, Table, Value, VmState};
+
+/// What a script may use. A stock configuration takes some thousands of instructions.
+const INSTRUCTIONS: u32 = 2_000_000;
+const MEMORY: usize = 64 << 20;
+const TIME: Duration = Duration::from_secs(10);
+
+/// The parts of Lua's library that only compute.
+#[rustfmt::skip]
+const OFFERED: &[&str] = &[
+    "assert", "error", "ipairs", "math", "next", "pairs", "select", "string", "table", "tonumber",
+    "tostring", "type", "unpack",
+];
+
+/// What Snort's Lua has and this one lacks. To read one as `nil` would be a guess.
+#[rustfmt::skip]
+pub(super) const WITHHELD: &[&str] = &[
+    "bit", "collectgarbage", "coroutine", "debug", "ffi", "getfenv", "getmetatable", "io", "jit",
+    "load", "loadfile", "loadstring", "module", "package", "pcall", "rawequal", "rawget", "rawset",
+    "setfenv", "setmetatable", "xpcall", "SNORT_VERSION", "SNORT_MINOR_VERSION",
+    "SNORT_PATCH_VERSION", "SNORT_SUBLEVEL_VERSION",
+];
+
+/// Snort's functions that have no bearing on variables.
+const IDLE: &[&str] = &["print", "snort_whitelist_append", "snort_whitelist_add_prefix"];
+
+/// Compiles a file that Lua is to call `name`.
+pub(super) fn compile(lua: &Lua, name: &str, proxy: &Table, text: &str) -> mlua::Result<Function> {
+    let compile = |text: &str| {
+        let chunk = lua.load(text).set_name(name).set_mode(ChunkMode::Text);
+        chunk.set_environment(proxy.clone()).into_function()
+    };
+    // Lua itself takes only a first line that begins with `#` for a comment, but the habit comes
+    // with people from rule files.
+    compile(text).or_else(|_| compile(&format!("\n{text}").replace("\n#", "\n--")[1..]))
+}
+
+/// Lua 5.2, which is the nearest to Snort's LuaJIT: it has `goto`, and one kind of number.
+pub(super) fn limited_lua() -> mlua::Result<Lua> {
+    const STEP: u32 = 1000;
+    let lua = Lua::new_with(StdLib::STRING | StdLib::TABLE | StdLib::MATH, LuaOptions::new())?;
+    lua.set_memory_limit(MEMORY)?;
+    let started = Instant::now();
+    let executed = Cell::new(0);
+    lua.set_hook(HookTriggers::new().every_nth_instruction(STEP), move |_, frame| {
+        executed.set(executed.get() + STEP);
+        if executed.get() > INSTRUCTIONS || started.elapsed() > TIME {
+            let file = frame.source().short_src.unwrap_or_default();
+            let line = frame.current_line().unwrap_or(1);
+            let cause = "it goes on past the limit of 2 million instructions or 10 seconds";
+            return Err(mlua::Error::runtime(format!("{file}:{line}: {cause}")));
+        }
+        Ok(VmState::Continue)
+    })?;
+    Ok(lua)
+}
+
+/// The globals that a script begins with, but for those that need the sandbox.
+pub(super) fn library(lua: &Lua) -> mlua::Result<Table> {
+    let globals = lua.create_table()?;
+    for &name in OFFERED {
+        globals.set(name, lua.globals().get::<Value>(name)?)?;
+    }
+    for &name in IDLE {
+        globals.set(name, lua.create_function(|_, ()| Ok(()))?)?;
+    }
+    globals.get::<Table>("math")?.set("random", Value::Nil)?;
+    globals.set("SNORT_MAJOR_VERSION", 3)?;
+    Ok(globals)
+}
+
+/// The table that a path of keys leads to.
+pub(super) fn table_at(root: &Table, path: &[&str]) -> Option<Table> {
+    path.iter().try_fold(root.clone(), |table, &key| table.get::<Table>(key).ok())
+}
+
+/// A string, or a number as a string.
+pub(super) fn text_of(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.to_string_lossy()),
+        Value::Integer(number) => Some(number.to_string()),
+        Value::Number(number) => Some(number.to_string()),
+        _ => None,
+    }
+}
