@@ -9,6 +9,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::pasted;
 use crate::source::{self, Source};
 use crate::terminal;
 
@@ -41,7 +42,8 @@ const NOT_TEXT: &[(usize, &[u8], &str)] = &[
 ///
 /// The file may be UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and may be
 /// compressed with gzip. In the result every line ends in `\n` but the last, and characters that
-/// only look like a space, or like nothing, have become that.
+/// only look like a space, or like nothing, have become that. A Markdown code fence around
+/// the whole text is left out.
 ///
 /// ```no_run
 /// let text = matchline_rules::read_text("device.toml")?;
@@ -93,7 +95,7 @@ fn stream(name: &str, mut reader: impl Read, size: usize) -> Result<Source, Diag
     } else {
         decode_all(name, head.chain(reader), size)?
     };
-    let source = Source::new(name, plain(text));
+    let source = Source::new(name, pasted::without_fence(plain(text)));
     if let Some(line) = long_line(&source.text) {
         let location = source.location(source.line_of(line));
         return Err(Diagnostic::new("this line is longer than the limit of 1 MiB").at(location));

@@ -41,6 +41,7 @@ mod list;
 mod loader;
 mod names;
 mod native;
+mod pasted;
 mod recognise;
 mod rule;
 mod rule_set;

@@ -14,7 +14,7 @@ use crate::fault::Quoted;
 use crate::format::Format;
 use crate::rule_set::RuleSet;
 use crate::source::Source;
-use crate::{cisco, classbench, decode, native, recognise, snort};
+use crate::{cisco, classbench, decode, native, pasted, recognise, snort};
 
 /// Says where rules are and how to read them. It can load them any number of times.
 ///
@@ -164,7 +164,8 @@ impl Loader {
         if early_format.is_some_and(|format| format != Format::Snort) {
             return None;
         }
-        decode::file(path).ok().filter(|source| format_of(source) == Some(Format::Snort))
+        Some(uncoloured(decode::file(path).ok()?))
+            .filter(|source| format_of(source) == Some(Format::Snort))
     }
 
     /// Reads the rules.
@@ -190,7 +191,11 @@ impl Loader {
             snort.includes.claim_rules(&path);
         }
         let mut parse = |source: Source| -> Result<(), Diagnostic> {
-            let _: Complete = match recognise::format_of(&source, self.format)? {
+            let plain = pasted::without_colours(&source);
+            let format = recognise::format_of(plain.as_ref().unwrap_or(&source), self.format)?;
+            // Cisco's parser makes sense of all that a terminal wrote, and not only of colours.
+            let source = plain.filter(|_| format != Some(Format::Cisco)).unwrap_or(source);
+            let _: Complete = match format {
                 Some(Format::Native) => native.parse(&source, collector)?,
                 Some(Format::ClassBench) => classbench::parse(&source, collector)?,
                 Some(Format::Snort) => snort.parse(source, collector)?,
@@ -243,11 +248,19 @@ impl Loader {
                     Variables::One { name, value } => Some((name.as_str(), value.as_str())),
                     Variables::File(_) => None,
                 });
-                snort.configure(decode::file(path)?, &later.collect::<Vec<_>>(), collector)?;
+                snort.configure(
+                    uncoloured(decode::file(path)?),
+                    &later.collect::<Vec<_>>(),
+                    collector,
+                )?;
             }
         }
         Ok(())
     }
+}
+
+fn uncoloured(source: Source) -> Source {
+    pasted::without_colours(&source).unwrap_or(source)
 }
 
 /// The rule files of the folder at `path`, or else `path` itself.

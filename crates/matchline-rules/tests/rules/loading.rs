@@ -114,3 +114,13 @@ fn any_text_file_can_be_decoded_as_rules_are() {
     let missing = matchline_rules::read_text("no-such.toml").unwrap_err();
     assert!(missing.to_string().starts_with("cannot read no-such.toml: "), "{missing}");
 }
+
+#[test]
+fn a_code_fence_and_colours_are_no_part_of_the_rules() {
+    let fenced = load("\n```toml\n[[rule]]\nname = 'in'\n```\n");
+    assert_eq!(labels(&fenced), ["in"]);
+    assert_eq!(fenced.location(id(1)).unwrap().line(), 3);
+    let red = "alert ip (msg:\"\x1b[31mred\"; sid:1;)";
+    assert_eq!(labels(&load(red)), ["\x1b[31mred"]);
+    assert_eq!(labels(&load(&format!("\x1b[01;31m\x1b[K{red}\x1b[m"))), ["red"]);
+}
