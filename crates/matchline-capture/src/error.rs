@@ -112,7 +112,10 @@ struct Hint(Option<&'static str>);
 
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.map_or(Ok(()), |kind| write!(f, "; it looks like {kind}"))
+        match self.0 {
+            Some(kind) => write!(f, "; it looks like {kind}"),
+            None => Ok(()),
+        }
     }
 }
 

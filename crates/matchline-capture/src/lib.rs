@@ -8,7 +8,8 @@
 //!
 //! let trace = "10.0.0.1 10.0.0.2 4000 22 6\n";
 //! let mut reader = Reader::new(trace.as_bytes())?;
-//! let (mut chunk, mut packets) = (Chunk::default(), Vec::new());
+//! let mut chunk = Chunk::default();
+//! let mut packets = Vec::new();
 //! while reader.read(&mut chunk)? {
 //!     chunk.decode(&mut packets);
 //! }

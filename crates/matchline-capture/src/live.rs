@@ -5,7 +5,8 @@
 //! use matchline_capture::live::{Interface, Options};
 //!
 //! let mut interface = Interface::open("eth0", Options::default())?;
-//! let (mut chunk, mut packets) = (Chunk::default(), Vec::new());
+//! let mut chunk = Chunk::default();
+//! let mut packets = Vec::new();
 //! while packets.len() < 100 && interface.read(&mut chunk)? {
 //!     chunk.decode(&mut packets);
 //! }

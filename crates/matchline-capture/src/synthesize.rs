@@ -45,7 +45,8 @@ const LATER_OFFSET: u16 = 181;
 pub fn synthesize(header: &Header, length: u32, frame: &mut Vec<u8>) {
     frame.clear();
     ethernet(header, frame);
-    let (ip_start, part) = (frame.len(), header.fragment());
+    let ip_start = frame.len();
+    let part = header.fragment();
     let start = ip_start
         + match (header.family(), part) {
             (Family::V4, _) => 20,
@@ -84,7 +85,9 @@ fn ethernet(header: &Header, frame: &mut Vec<u8>) {
 }
 
 fn ip(header: &Header, total: usize, frame: &mut Vec<u8>) {
-    let (src, dst, part) = (octets(header.src()), octets(header.dst()), header.fragment());
+    let src = octets(header.src());
+    let dst = octets(header.dst());
+    let part = header.fragment();
     let offset = if part == Fragment::Later { LATER_OFFSET } else { 0 };
     let more = u16::from(part == Fragment::First);
     if header.family() == Family::V4 {
@@ -124,7 +127,8 @@ fn least_payload(header: &Header) -> usize {
 }
 
 fn transport(header: &Header, segment: &mut [u8]) {
-    let (proto, length) = (header.proto(), segment.len());
+    let proto = header.proto();
+    let length = segment.len();
     let mut put = |at: usize, bytes: &[u8]| segment[at..at + bytes.len()].copy_from_slice(bytes);
     if matches!(proto, TCP | UDP | UDP_LITE | DCCP | SCTP) {
         put(0, &header.src_port().unwrap_or(0).to_be_bytes());

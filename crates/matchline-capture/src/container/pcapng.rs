@@ -47,6 +47,7 @@ struct Passing {
 
 impl Pcapng {
     /// Takes a run of ordinary packets, and then whatever ends the run.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         window: &mut Window<'_>,
@@ -55,18 +56,23 @@ impl Pcapng {
         if let Some(block) = self.passing {
             return self.pass(block, window);
         }
-        // Each order gets its own copy of the loop.
-        match self.order {
-            Order::Little => self.run(Order::Little, window, out),
-            Order::Big => self.run(Order::Big, window, out),
+        // The commonest packets get a copy of the loop that knows their form.
+        if self.order == Order::Little {
+            self.run::<false>(Order::Little, window, out);
         }
+        self.run::<true>(self.order, window, out);
         self.block(window, out)
     }
 
     /// Takes sound enhanced packet blocks of one interface for as long as they last, which in most
     /// files is to the end. Anything else is left to `block`.
     #[inline(always)]
-    fn run(&self, order: Order, window: &mut Window<'_>, out: &mut Vec<Slot>) {
+    fn run<const WITH_OPTIONS: bool>(
+        &self,
+        order: Order,
+        window: &mut Window<'_>,
+        out: &mut Vec<Slot>,
+    ) {
         let bytes = window.bytes;
         let mut rest = window.rest();
         let Some(id) = word(order, rest, 8) else { return };
@@ -77,19 +83,20 @@ impl Pcapng {
             let Some((block, next)) = rest.split_at_checked(size as usize) else { break };
             // The padding and the options.
             let spare = i64::from(size) - i64::from(captured) - (PACKET_HEADER + WORD) as i64;
+            let has_options = spare >= WORD as i64;
             let is_whole_words_within_limit = size & !(MAX_PACKET as u32 - 4) == 0;
             if order.u32(header, 0) != ENHANCED_PACKET
                 || order.u32(header, 8) != id
                 || !is_whole_words_within_limit
                 || spare < 0
+                || (has_options && !WITH_OPTIONS)
                 || order.u32(block, block.len() - WORD) != size
             {
                 break;
             }
             let Some(time) = interface.clock.time(ticks(order, header)) else { break };
             let mut stamp = Stamp::new(Some(time), order.u32(header, 24), interface.fcs_length);
-            if spare >= WORD as i64 {
-                std::hint::cold_path();
+            if has_options {
                 stamp = amend(stamp, order, packet_options(&block[..block.len() - WORD], captured));
             }
             let start = bytes.len() - rest.len() + PACKET_HEADER;

@@ -42,10 +42,14 @@ pub(super) fn of_ipv6(bytes: &[u8]) -> Evidence {
     let is_in_use = |at| matches!(number(header, at), 0 | 0x64 | 0x2000..0x4000 | 0xfc00..);
     let has_usual_addresses = is_in_use(8) && is_in_use(24);
     let has_exact_length = fills(40 + usize::from(number(header, 4)), bytes);
-    match (has_usual_addresses, has_exact_length) {
-        (true, true) => Evidence::Strong,
-        (false, false) => Evidence::Weak,
-        _ => Evidence::Fair,
+    // TCP, UDP or ICMPv6.
+    let has_usual_protocol = matches!(header[6], 6 | 17 | 58);
+    if has_usual_addresses && has_exact_length {
+        Evidence::Strong
+    } else if has_usual_addresses || has_exact_length || has_usual_protocol {
+        Evidence::Fair
+    } else {
+        Evidence::Weak
     }
 }
 

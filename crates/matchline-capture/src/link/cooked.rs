@@ -23,11 +23,9 @@ pub(super) fn peel_v2(frame: &[u8]) -> Peeled<'_> {
 
 /// The radiotap frame that a cooked frame holds, if it does.
 pub(super) fn radiotap_within(link: LinkType, frame: &[u8]) -> Option<&[u8]> {
-    let peeled = if link == LinkType::LINUX_SLL { peel_v1(frame) } else { peel_v2(frame) };
-    match peeled {
-        Ok(Layer::Link(LinkType::RADIOTAP, radiotap)) => Some(radiotap),
-        _ => None,
-    }
+    let (device_at, length) = if link == LinkType::LINUX_SLL { (2, 16) } else { (8, 20) };
+    let (header, rest) = frame.split_at_checked(length)?;
+    header[device_at..].starts_with(&RADIOTAP.to_be_bytes()).then_some(rest)
 }
 
 fn payload(device: [u8; 2], protocol: [u8; 2], rest: &[u8]) -> Peeled<'_> {

@@ -55,7 +55,8 @@ impl Socket {
     }
 
     fn set(&self, level: c_int, option: c_int, value: c_int) -> io::Result<()> {
-        let (fd, size) = (self.0.as_raw_fd(), size_of_val(&value) as socklen_t);
+        let fd = self.0.as_raw_fd();
+        let size = size_of_val(&value) as socklen_t;
         // SAFETY: the pointer is to `size` readable bytes that outlive the call.
         check(unsafe { libc::setsockopt(fd, level, option, (&raw const value).cast(), size) })?;
         Ok(())
@@ -64,7 +65,8 @@ impl Socket {
     /// The drops since this was last called.
     pub(super) fn take_drops(&self) -> io::Result<u32> {
         let mut counts = libc::tpacket_stats { tp_packets: 0, tp_drops: 0 };
-        let (fd, mut size) = (self.0.as_raw_fd(), size_of_val(&counts) as socklen_t);
+        let fd = self.0.as_raw_fd();
+        let mut size = size_of_val(&counts) as socklen_t;
         let pointer = (&raw mut counts).cast();
         // SAFETY: the pointer is to `size` writable bytes that outlive the call.
         check(unsafe {

@@ -26,6 +26,10 @@ pub(super) fn tidy(text: &[u8]) -> Vec<u8> {
 pub(super) fn without_decoration(mut text: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     loop {
+        if let Some(rest) = after_colour(text) {
+            text = rest;
+            continue;
+        }
         text = match text {
             [] => return plain,
             [b'"' | END_OF_FILE, rest @ ..] => rest,
@@ -33,9 +37,6 @@ pub(super) fn without_decoration(mut text: &[u8]) -> Vec<u8> {
             [0xc2, 0xa0, rest @ ..] | [0xa0, rest @ ..] => {
                 plain.push(b' ');
                 rest
-            }
-            [ESCAPE, b'[', sequence @ ..] if after_colour(sequence).is_some() => {
-                after_colour(sequence).unwrap_or_default()
             }
             [byte, rest @ ..] => {
                 plain.push(*byte);
@@ -45,9 +46,10 @@ pub(super) fn without_decoration(mut text: &[u8]) -> Vec<u8> {
     }
 }
 
-/// What follows the parameters and final letter of a sequence that sets the colour, or that clears
-/// the rest of the line as `grep --color` does. Any other sequence may have overwritten text.
-fn after_colour(sequence: &[u8]) -> Option<&[u8]> {
+/// What follows a leading escape sequence that sets the colour, or that clears the rest of the line
+/// as `grep --color` does. Any other sequence may have overwritten text.
+fn after_colour(text: &[u8]) -> Option<&[u8]> {
+    let sequence = text.strip_prefix(&[ESCAPE, b'['])?;
     let parameters =
         sequence.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b';').count();
     match &sequence[parameters..] {

@@ -31,7 +31,8 @@ const ORDER: [Column; COLUMNS] = [
 /// How a line, comment or not, names the columns. It is `None` unless its first five cells do.
 pub(super) fn titles(line: &[u8]) -> Option<Titles> {
     let text = String::from_utf8_lossy(&without_decoration(line)).to_lowercase();
-    let text = text.trim_start_matches(['\u{feff}', '#', ' ', '\t']);
+    let text = text.replace(['\u{feff}', '#'], "");
+    let text = text.trim();
     // A title can have spaces in it only if something else separates the cells.
     let separator = ['\t', ';', ','].into_iter().find(|&it| text.contains(it)).unwrap_or(' ');
     let cells = text.split(separator).map(str::trim).filter(|cell| !cell.is_empty());
