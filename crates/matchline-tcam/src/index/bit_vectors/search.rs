@@ -35,14 +35,14 @@ pub(crate) struct BitVectors {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::index) struct Scratch {
+pub(crate) struct Scratch {
     walks: PerField<Walks>,
     tops: Vec<TopEntry>,
 }
 
 impl BitVectors {
     /// Indexes `terms`, which come highest address first, unless the tables would be too large.
-    pub(in crate::index) fn new(terms: &[PlacedTerm<'_>], ranges: RangeEncoding) -> Option<Self> {
+    pub(crate) fn new(terms: &[PlacedTerm<'_>], ranges: RangeEncoding) -> Option<Self> {
         let subterms = Subterms::new(terms, ranges)?;
         let width = Width::for_subterms(subterms.len());
         let mut other_fields = Vec::new();
@@ -73,11 +73,11 @@ impl BitVectors {
         })
     }
 
-    pub(in crate::index) fn most_hits(&self) -> usize {
+    pub(crate) fn most_hits(&self) -> usize {
         self.subterms
     }
 
-    pub(in crate::index) fn search(
+    pub(crate) fn search(
         &self,
         cpu: impl Instructions,
         block: Block<'_>,
@@ -128,21 +128,26 @@ impl BitVectors {
 
         for (packet, match_vector) in PacketNumber::all().zip(match_vectors) {
             let mut accepted = [[u64::MAX; Bits512::WORDS]; WIDTH];
-            let mut and_with = |field: Field| {
-                let vector = &vectors[walks[field].class(packet).index()];
-                for (words, bits) in accepted.iter_mut().zip(vector) {
-                    *words = std::array::from_fn(|word| words[word] & bits.0[word]);
-                }
-            };
+            let vector_of = |field: Field| &vectors[walks[field].class(packet).index()];
             // Two loops, so that the first is unrolled.
             for field in FIVE_TUPLE {
-                and_with(field);
+                and_with(&mut accepted, vector_of(field));
             }
             for &field in &self.other_fields {
-                and_with(field);
+                and_with(&mut accepted, vector_of(field));
             }
             *match_vector = accepted;
         }
+    }
+}
+
+#[inline(always)]
+fn and_with<const WIDTH: usize>(
+    accepted: &mut [[u64; Bits512::WORDS]; WIDTH],
+    vector: &[Bits512; WIDTH],
+) {
+    for (words, bits) in accepted.iter_mut().zip(vector) {
+        *words = std::array::from_fn(|word| words[word] & bits.0[word]);
     }
 }
 

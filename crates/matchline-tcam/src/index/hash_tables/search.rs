@@ -38,7 +38,7 @@ pub(crate) struct HashTables {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::index) struct Scratch {
+pub(crate) struct Scratch {
     v4: Tuples<V4>,
     v6: Tuples<V6>,
     /// These two are kept at their greatest length, and each pass counts how much it has used.
@@ -49,11 +49,7 @@ pub(in crate::index) struct Scratch {
 }
 
 impl HashTables {
-    pub(in crate::index) fn new(
-        terms: &[PlacedTerm<'_>],
-        ranges: RangeEncoding,
-        entries: usize,
-    ) -> Self {
+    pub(crate) fn new(terms: &[PlacedTerm<'_>], ranges: RangeEncoding, entries: usize) -> Self {
         let mut builder = BoxBuilder::new(ranges);
         let v4 = Tables::new(&builder.boxes(terms, Family::V4));
         let v6 = Tables::new(&builder.boxes(terms, Family::V6));
@@ -62,14 +58,14 @@ impl HashTables {
         Self { v4, v6, exact_tests, packing, spacing: Spacing::new(entries, packing) }
     }
 
-    pub(in crate::index) fn most_hits(&self) -> usize {
+    pub(crate) fn most_hits(&self) -> usize {
         let v4_boxes = self.v4.most_groups * BoxGroup::boxes::<V4>();
         let v6_boxes = self.v6.most_groups * BoxGroup::boxes::<V6>();
         v4_boxes.max(v6_boxes)
     }
 
     /// The most packets in a block.
-    pub(in crate::index) fn block_len(&self) -> usize {
+    pub(crate) fn block_len(&self) -> usize {
         let by_comparisons = MOST_COMPARISONS / self.most_groups().max(1);
         let by_register = self.spacing.most_packets();
         let by_packing = self.packing.packets_below(Candidate::NEEDS_TEST);
@@ -81,7 +77,7 @@ impl HashTables {
         self.v4.most_groups.max(self.v6.most_groups)
     }
 
-    pub(in crate::index) fn search(
+    pub(crate) fn search(
         &self,
         cpu: impl Instructions,
         block: Block<'_>,
