@@ -158,18 +158,12 @@ fn load<const DEPTH: usize>(
     levels: [&mut Box<[u64]>; DEPTH],
     inputs: &[impl Copy + Into<Position>],
 ) {
-    // A level has a power of two of rows, so an AND with the last one's number does for a bounds
-    // check. The slicing shows the compiler that.
-    let mut levels = levels.map(|rows| {
-        debug_assert!(rows.len().is_power_of_two());
-        let last_row = rows.len() - 1;
-        (&mut rows[..=last_row], last_row)
-    });
+    // As plain slices, the levels' addresses and lengths stay in the processor's registers.
+    let mut levels = levels.map(|rows| &mut rows[..]);
     for &input in inputs {
         let mut position: Position = input.into();
-        for (rows, last_row) in &mut levels {
-            debug_assert!(position.row() <= *last_row);
-            rows[position.row() & *last_row] |= column_bit(position.column());
+        for rows in &mut levels {
+            rows[position.row()] |= column_bit(position.column());
             position = position.above();
         }
     }

@@ -51,7 +51,7 @@ impl Position {
 
     #[inline(always)]
     pub(super) const fn row(self) -> usize {
-        self.0 as usize / COLUMNS
+        (self.0 >> COLUMN_BITS) as usize
     }
 
     #[inline(always)]
