@@ -40,7 +40,7 @@ const _: () = {
         );
         assert!(
             is_address(field) == (bits != field.bits(Family::V6)),
-            "the key and both indexes take the addresses, and no other field, to vary with the family"
+            "the key and both indexes expect only the addresses to vary with the family"
         );
         at += 1;
     }
