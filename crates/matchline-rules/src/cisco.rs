@@ -85,13 +85,11 @@ impl<'a> Parser<'a> {
     ) -> Result<Complete, Diagnostic> {
         let cleaned = terminal::clean(source);
         let source = cleaned.as_ref().unwrap_or(source);
-        // Declared first, since what follows may borrow the text of a joined entry.
-        let wrapped;
         let mut outcomes = Outcomes::new(source);
         let script = scan::scan(source, &mut outcomes)?;
         let choice = choice::choose(&source.name, &script.statements, self.acl)?;
         let (statements, definitions) = choice::select(script.statements, choice, &mut outcomes);
-        wrapped = wrapped::find(&statements);
+        let wrapped = wrapped::find(&statements);
 
         let mut groups = Groups::new(&definitions, &mut self.budget);
         let mut lists = Vec::new();
