@@ -56,8 +56,7 @@ pub(super) fn length<'a>(
         if words.rest().starts_with("Enter TEXT message") {
             continue;
         }
-        let is_next_banner = words.starts_with(&["banner", "macro"]) && is_opening(words);
-        if is_next_banner || words.rest().starts_with("line vty ") {
+        if is_opening(words) || words.rest().starts_with("line vty ") {
             break;
         }
         has_lists |= Heading::of(words).is_some() || line::is_ip_entry(words);
@@ -78,8 +77,11 @@ pub(super) fn length<'a>(
 
 /// Whether a line begins a banner or a macro, of one line or more.
 fn is_opening(words: Words<'_>) -> bool {
-    let mut after = words.after_word();
-    after.one_of(KINDS).is_some() || end_of(words).is_some()
+    let mut after = words;
+    if after.eat_short("banner", 3) {
+        return after.starts_with(KINDS) || end_of(words).is_some();
+    }
+    words.starts_with(&["macro"]) && end_of(words).is_some()
 }
 
 /// What ends the text that a line begins, if it goes on past the line.

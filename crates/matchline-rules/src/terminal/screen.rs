@@ -103,10 +103,10 @@ fn after_more(text: &str) -> Option<&str> {
     }
     let rest = rest.trim_start_matches(is_percentage).strip_prefix("--")?;
     let rest = rest.trim_start_matches(['-', '>']);
-    match rest.split_once("%)") {
-        Some((share, after)) if share.starts_with('(') && share.len() <= 4 => Some(after),
-        _ => Some(rest),
-    }
+    // The `more` of Unix goes on with `(45%)`.
+    let share =
+        rest.strip_prefix('(').map(|it| it.trim_start_matches(|c: char| c.is_ascii_digit()));
+    Some(share.and_then(|it| it.strip_prefix("%)")).unwrap_or(rest))
 }
 
 /// `text` without the backspaces and escape sequences at its start, or the spaces among them.
