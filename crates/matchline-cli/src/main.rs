@@ -13,6 +13,7 @@ mod problem;
 mod signals;
 mod stall;
 mod terminal;
+mod warnings;
 mod watch;
 
 use std::process::ExitCode;

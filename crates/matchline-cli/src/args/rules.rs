@@ -9,7 +9,7 @@ use matchline::{Classifier, RuleSet};
 
 use super::values::one_of;
 use super::variables::Variables;
-use crate::terminal::console;
+use crate::warnings::Warnings;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Rules")]
@@ -50,16 +50,18 @@ impl RuleArgs {
     }
 
     /// Loads the rules, and shows their warnings.
-    pub(crate) fn load(&self) -> anyhow::Result<RuleSet> {
+    pub(crate) fn load(&self, warnings: &mut Warnings) -> anyhow::Result<RuleSet> {
         let rules = tracing::info_span!("load").in_scope(|| self.loader().load())?;
-        for warning in rules.warnings() {
-            console::notice(warning);
-        }
+        warnings.show_for_rules(&rules);
         Ok(rules)
     }
 
-    pub(crate) fn compile(&self, how: &CompileArgs) -> anyhow::Result<Classifier> {
-        Ok(Classifier::with_options(self.load()?, how.options())?)
+    pub(crate) fn compile(
+        &self,
+        how: &CompileArgs,
+        warnings: &mut Warnings,
+    ) -> anyhow::Result<Classifier> {
+        Ok(Classifier::with_options(self.load(warnings)?, how.options())?)
     }
 }
 

@@ -13,8 +13,9 @@ use crate::args::rules::{CompileArgs, RuleArgs};
 use crate::args::traffic::{InputArgs, RateArgs, RunArgs};
 use crate::output::files::Files;
 use crate::problem::Problem;
-use crate::terminal::console::{self, Channel};
+use crate::terminal::console::Channel;
 use crate::terminal::words::RESULTS_SO_FAR;
+use crate::warnings::Warnings;
 use crate::watch;
 
 const EXAMPLES: &str = "\
@@ -57,22 +58,28 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let channel = args.files()?.answer_channel();
     let settings = args.device.settings()?;
-    let old = args.rules.compile(&args.compile)?;
-    let new = args.new_rules().compile(&args.compile)?;
+    let mut warnings = Warnings::default();
+    let old = args.rules.compile(&args.compile, &mut warnings)?;
+    let new = args.new_rules().compile(&args.compile, &mut warnings)?;
     let traffic = args.input.open(args.run.count)?;
 
     let comparer = Comparer::new(old, new, settings, args.rate.arrivals())?;
     let pipeline = args.run.apply(comparer.pipeline()).build()?;
     let monitor = pipeline.monitor();
+    let compare = |summary| {
+        let mut comparison = comparer.comparison(summary);
+        comparison.warnings = warnings.complete(comparison.warnings);
+        comparison
+    };
     match watch::replay::run(pipeline, traffic.input) {
-        Ok(summary) => args.show(&comparer.comparison(summary), channel)?,
+        Ok(summary) => args.show(&compare(summary), channel)?,
         Err(error) => {
             if monitor.packets() > 0 {
                 // The error that stopped the run matters more than a failure to show its results.
                 if !args.json {
                     let _ = channel.print(RESULTS_SO_FAR);
                 }
-                let _ = args.show(&comparer.comparison(monitor.summary()), channel);
+                let _ = args.show(&compare(monitor.summary()), channel);
             }
             return Err(error);
         }
@@ -98,9 +105,6 @@ impl Args {
     }
 
     fn show(&self, comparison: &Comparison, channel: Channel) -> Result<(), Problem> {
-        for warning in &comparison.warnings {
-            console::warning(warning);
-        }
         if self.json { channel.print_json(comparison) } else { channel.print(Screen(comparison)) }
     }
 }

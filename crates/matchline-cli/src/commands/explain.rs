@@ -22,6 +22,7 @@ use crate::output::kind::Kind;
 use crate::output::stream::Output;
 use crate::problem::Problem;
 use crate::terminal::console::Channel;
+use crate::warnings::Warnings;
 
 const USAGE: &str = "\
 matchline explain [OPTIONS] --rules <PATH> --header <HEADER>
@@ -76,6 +77,7 @@ struct Report<'a> {
     explanation: &'a Explanation,
     #[serde(skip_serializing_if = "Option::is_none")]
     replay: Option<Replayed>,
+    warnings: Vec<String>,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -88,7 +90,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         return Err(Problem::usage(message, "give --vcd the name of a file").into());
     }
     let settings = args.device.settings()?;
-    let classifier = args.rules.compile(&args.compile)?;
+    let mut warnings = Warnings::default();
+    let classifier = args.rules.compile(&args.compile, &mut warnings)?;
     let device = Device::for_classifier(&settings, &classifier)?;
 
     let (header, replayed) = match (args.header, args.packet) {
@@ -97,7 +100,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             let input = args.input.open(Some(number))?.input;
             let pipeline = Pipeline::builder(classifier.clone());
             let pipeline = pipeline.device(settings).arrivals(args.rate.arrivals());
-            let (header, replayed) = replayed::find(number, pipeline, input)?;
+            let (header, replayed) = replayed::find(number, pipeline, input, &mut warnings)?;
             (header, Some(replayed))
         }
         (None, None) => unreachable!("the parser asks for one of --header and --packet"),
@@ -110,7 +113,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     files.finish()?;
     if args.json {
-        Channel::Stdout.print_json(&Report { explanation: &explanation, replay: replayed })?;
+        let warnings = warnings.into_lines();
+        Channel::Stdout.print_json(&Report {
+            explanation: &explanation,
+            replay: replayed,
+            warnings,
+        })?;
     } else if !is_waveform_only {
         let story =
             Story { explanation: &explanation, classifier: &classifier, device: &device, replayed };

@@ -5,7 +5,8 @@ mod screen;
 use std::process::ExitCode;
 
 use matchline::html;
-use matchline::inspect::{DEFAULT_BUDGET, Inspector, Size};
+use matchline::inspect::{DEFAULT_BUDGET, Inspection, Inspector, Size};
+use serde::Serialize;
 
 use self::screen::Screen;
 use crate::args::device::DeviceArgs;
@@ -14,7 +15,8 @@ use crate::args::rules::{EntryArgs, RuleArgs};
 use crate::args::values::steps;
 use crate::output::files::Files;
 use crate::problem::{Problem, StdoutClosed};
-use crate::terminal::{console, numbers};
+use crate::terminal::numbers;
+use crate::warnings::Warnings;
 
 const DOES_NOT_FIT: u8 = 3;
 
@@ -55,12 +57,27 @@ pub(crate) struct Args {
     entries: EntryArgs,
 }
 
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    inspection: &'a Inspection,
+    warnings: Vec<String>,
+}
+
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut files = Files::reading([args.rules.loader()], &args.device.device_file)?;
     let page = args.page.claim(&mut files)?;
     let inspector = args.inspector()?;
-    let rules = args.rules.load()?;
+    let mut warnings = Warnings::default();
+    let rules = args.rules.load(&mut warnings)?;
     let inspection = tracing::info_span!("inspect").in_scope(|| inspector.inspect(&rules))?;
+    if !inspection.is_exact() {
+        warnings.show(format!(
+            "a search ran out of its {} steps, so some answers are bounds; raise --budget",
+            numbers::count(args.budget),
+        ));
+    }
 
     if let Some(page) = page {
         let title = title(&args.rules.rules, &[]);
@@ -73,15 +90,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let channel = files.answer_channel();
     files.finish()?;
     if args.json {
-        channel.print_json(&inspection)?;
+        channel.print_json(&Report { inspection: &inspection, warnings: warnings.into_lines() })?;
     } else {
         channel.print(Screen { inspection: &inspection, rules: &rules })?;
-    }
-    if !inspection.is_exact() {
-        console::warning(format_args!(
-            "a search ran out of its {} steps, so some answers are bounds; raise --budget",
-            numbers::count(args.budget),
-        ));
     }
     Ok(if inspection.fits() { ExitCode::SUCCESS } else { ExitCode::from(DOES_NOT_FIT) })
 }

@@ -23,6 +23,7 @@ use crate::output::stream::Output;
 use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
 use crate::terminal::words::RESULTS_SO_FAR;
+use crate::warnings::Warnings;
 use crate::watch::replay::{Progress, run_beside};
 
 const EXAMPLES: &str = "\
@@ -61,7 +62,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut files = args.files()?;
     let claimed = args.output.claim(&mut files)?;
     let settings = args.device.settings()?;
-    let classifier = args.rules.compile(&args.compile)?;
+    let mut warnings = Warnings::default();
+    let classifier = args.rules.compile(&args.compile, &mut warnings)?;
     let traffic = args.input.open(args.run.count)?;
     let listener = args.live.listen()?;
 
@@ -94,7 +96,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     let channel = files.answer_channel();
     match outcome {
-        Ok(summary) => {
+        Ok(mut summary) => {
+            summary.warnings = warnings.complete(summary.warnings);
             args.write_page(claimed.page, &summary, &monitor)?;
             files.finish()?;
             args.show(&summary, channel)?;
@@ -103,7 +106,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             let is_failed_write = matches!(error.downcast_ref(), Some(Error::Output(_)));
             if monitor.packets() > 0 && !is_failed_write {
                 // The error that stopped the run matters more than a failure to give its results.
-                let summary = monitor.summary();
+                let mut summary = monitor.summary();
+                summary.warnings = warnings.complete(summary.warnings);
                 let _ = args.write_page(claimed.page, &summary, &monitor);
                 if !args.output.json {
                     let _ = channel.print(RESULTS_SO_FAR);
@@ -141,9 +145,6 @@ impl Args {
     }
 
     fn show(&self, summary: &Summary, channel: Channel) -> Result<(), Problem> {
-        for warning in &summary.warnings {
-            console::warning(warning);
-        }
         if self.output.json {
             return channel.print_json(summary);
         }

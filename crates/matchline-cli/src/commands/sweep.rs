@@ -22,6 +22,7 @@ use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
 use crate::terminal::numbers::count;
 use crate::terminal::words::RESULTS_SO_FAR;
+use crate::warnings::Warnings;
 use crate::watch;
 
 /// More combinations than this that cannot be built are only counted.
@@ -87,12 +88,14 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     args.check_rules_are_named()?;
     let mut files = args.files()?;
     let page = args.output.page.claim(&mut files)?;
-    let mut sweep = args.sweep()?;
+    let mut warnings = Warnings::default();
+    let mut sweep = args.sweep(&mut warnings)?;
     let traffic = args.input.open(args.run.count)?;
 
     let channel = files.answer_channel();
     match watch::sweep::run(&mut sweep, traffic.input) {
-        Ok(report) => {
+        Ok(mut report) => {
+            report.warnings = warnings.complete(report.warnings);
             args.write_page(page, &report)?;
             files.finish()?;
             args.output.show(&report, channel)?;
@@ -100,7 +103,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         Err(error) => {
             if sweep.progress().packets() > 0 {
                 // The error that stopped the sweep matters more than a failure to give its rows.
-                let report = sweep.report();
+                let mut report = sweep.report();
+                report.warnings = warnings.complete(report.warnings);
                 let _ = args.write_page(page, &report);
                 if !args.output.json && !args.output.csv {
                     let _ = channel.print(RESULTS_SO_FAR);
@@ -146,13 +150,13 @@ impl Args {
         Files::reading(loaders, &paths)
     }
 
-    fn sweep(&self) -> anyhow::Result<Sweep> {
+    fn sweep(&self, warnings: &mut Warnings) -> anyhow::Result<Sweep> {
         let device = self.device.settings()?;
         let rules = if self.varies(Key::Rules) || self.varies(Key::Acl) {
             // Every row has rules of its own.
             RuleSet::default()
         } else {
-            self.rules.load()?
+            self.rules.load(warnings)?
         };
         let mut sweep = Sweep::builder(rules)
             .options(self.compile.options())
@@ -166,7 +170,7 @@ impl Args {
             sweep = sweep.threads(threads);
         }
         for vary in &self.vary {
-            sweep = sweep.vary(vary.axis(&self.rules, &self.device)?);
+            sweep = sweep.vary(vary.axis(&self.rules, &self.device, warnings)?);
         }
         sweep.build().map_err(|error| match error {
             Error::Setting(why) => {
@@ -192,9 +196,6 @@ impl OutputArgs {
         }
         if let Some(more @ 1..) = report.left_out.len().checked_sub(MOST_LEFT_OUT) {
             console::warning(format_args!("{} more have no row; --json lists them", count(more)));
-        }
-        for warning in &report.warnings {
-            console::warning(warning);
         }
         if report.run.cancelled {
             console::warning("stopped early; the rows have the packets read so far");

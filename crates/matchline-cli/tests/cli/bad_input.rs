@@ -57,6 +57,25 @@ fn skipped_rules_keep_the_numbering() {
 }
 
 #[test]
+fn a_warning_about_rules_is_shown_once_and_is_in_the_json() {
+    let scratch = Scratch::with_inputs();
+    scratch.file("bad.toml", "[[rule]]\ndst_port = 70000\n[[rule]]\n");
+    for line in [
+        "replay -r bad.toml in.pcap",
+        "explain -r bad.toml in.pcap --packet 1",
+        "inspect -r bad.toml",
+        "sweep in.pcap --vary rules=r.toml,bad.toml",
+        "compare -r r.toml --against bad.toml in.pcap",
+        "generate traffic -r bad.toml -c 1 -o out.pcap",
+    ] {
+        let run = scratch.run(&format!("{line} --skip-bad-rules --json"));
+        assert_eq!(run.stderr.matches("rule 1 is skipped").count(), 1, "{line}");
+        let warning = run.json()["warnings"][0].to_string();
+        assert!(warning.contains("bad.toml:2: rule 1 is skipped"), "{line}: {warning}");
+    }
+}
+
+#[test]
 fn files_that_cannot_be_read() {
     let scratch = Scratch::with_inputs();
     fs::create_dir(scratch.path("folder")).unwrap();

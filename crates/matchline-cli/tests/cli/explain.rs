@@ -60,6 +60,7 @@ fn json_has_each_cycle() {
         "verdict": "permit",
         "cycles": 8,
         "latency_ns": 16.0,
+        "warnings": [],
     });
     assert_eq!(explain(&format!("{SSH} --stage pipelined --json")).json(), expected);
 }

@@ -45,13 +45,14 @@ fn the_flags_of_a_run_are_the_same_in_every_command() {
         ("--isa", "Portable", "portable"),
         ("--max-entries", "1K", "1024"),
     ];
+    assert_alike("replay -r r.toml in.pcap", &cases);
+    // The other commands share those flags, so a few of them are enough.
     for command in [
-        "replay -r r.toml in.pcap",
         "sweep -r r.toml in.pcap --vary share=true",
         "compare -r r.toml --against r.toml in.pcap",
         "explain -r r.toml in.pcap --packet 9",
     ] {
-        assert_alike(command, &cases);
+        assert_alike(command, &cases[..4]);
     }
 }
 

@@ -7,9 +7,9 @@ use matchline::{Batch, Header, Input, PipelineBuilder, Summary};
 use serde::Serialize;
 
 use crate::problem::Problem;
-use crate::terminal::console;
 use crate::terminal::numbers::counted;
 use crate::terminal::words::skip_reason;
+use crate::warnings::Warnings;
 use crate::watch;
 
 /// A packet of the input, and its latency behind the packets before it.
@@ -28,6 +28,7 @@ pub(super) fn find(
     number: u64,
     pipeline: PipelineBuilder,
     input: Input,
+    warnings: &mut Warnings,
 ) -> anyhow::Result<(Header, Replayed)> {
     let (sender, found) = mpsc::channel();
     // The run stops at the packet, so it is the last of its batch.
@@ -47,6 +48,9 @@ pub(super) fn find(
         Ok(())
     };
     let summary = watch::replay::run(pipeline.limit(number).sink(look_for_it).build()?, input)?;
+    for warning in &summary.warnings {
+        warnings.show(warning.clone());
+    }
     match found.try_recv() {
         Ok((Ok(header), replayed)) => Ok((header, replayed)),
         Ok((Err(reason), _)) => Err(Problem::new(
@@ -54,12 +58,7 @@ pub(super) fn find(
             "choose another; `matchline replay --records -` shows which packets are skipped",
         )
         .into()),
-        Err(_) => {
-            for warning in &summary.warnings {
-                console::warning(warning);
-            }
-            Err(not_reached(number, &summary).into())
-        }
+        Err(_) => Err(not_reached(number, &summary).into()),
     }
 }
 

@@ -15,8 +15,8 @@ use crate::output::format::Format;
 use crate::output::kind::Kind;
 use crate::output::stream::Output;
 use crate::problem::Problem;
-use crate::terminal::console;
 use crate::terminal::numbers::{count, counted};
+use crate::warnings::Warnings;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -111,6 +111,7 @@ struct Written {
     seed: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     most_hits: Option<MostHits>,
+    warnings: Vec<String>,
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
@@ -131,15 +132,17 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         return Err(Problem::usage("a trace has no times or lengths", help).into());
     }
 
-    let rules = args.rules.load()?;
-    let most_hits = if args.worst_case { Some(args.most_hits(&rules)) } else { None };
+    let mut warnings = Warnings::default();
+    let rules = args.rules.load(&mut warnings)?;
+    let most_hits =
+        if args.worst_case { Some(args.most_hits(&rules, &mut warnings)) } else { None };
     let traffic = args.traffic(&rules, most_hits);
     let reachable_rules = write(&traffic, format, output.clone())?;
     if reachable_rules < rules.len() && !args.worst_case {
         let carrier = if format == Container::Trace { "line of a trace" } else { "real packet" };
         let unreached = counted(rules.len() - reachable_rules, "rule", "rules");
         let all = count(rules.len());
-        console::warning(format_args!("no {carrier} can match {unreached} of the {all}"));
+        warnings.show(format!("no {carrier} can match {unreached} of the {all}"));
     }
 
     let mut words = counted(args.count, "packet", "packets");
@@ -155,6 +158,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         reachable_rules,
         seed: args.seed,
         most_hits,
+        warnings: warnings.into_lines(),
     };
     args.output.finish(files, &output, &words, &written)
 }
@@ -188,10 +192,10 @@ fn write(traffic: &Traffic<'_>, format: Container, output: Output) -> anyhow::Re
 }
 
 impl Args {
-    fn most_hits(&self, rules: &RuleSet) -> MostHits {
+    fn most_hits(&self, rules: &RuleSet, warnings: &mut Warnings) -> MostHits {
         let most = inspect::most_hits(rules, self.entries.options(), self.budget);
         if most.hits() < most.upper_bound() {
-            console::warning(format_args!(
+            warnings.show(format!(
                 "--budget ran out at a header with {}; another may have up to {}",
                 counted(most.hits(), "hit", "hits"),
                 count(most.upper_bound()),

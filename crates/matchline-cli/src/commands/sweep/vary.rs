@@ -10,6 +10,7 @@ use matchline::{Error, RuleSet};
 
 use crate::args::device::DeviceArgs;
 use crate::args::rules::RuleArgs;
+use crate::warnings::Warnings;
 
 /// One `--vary`: values that are checked already, or the names of things still to be loaded.
 #[derive(Clone, Debug)]
@@ -61,11 +62,16 @@ impl Vary {
     }
 
     /// Loads what the values name, as if each had been given to its flag.
-    pub(super) fn axis(&self, base: &RuleArgs, device: &DeviceArgs) -> anyhow::Result<Axis> {
+    pub(super) fn axis(
+        &self,
+        base: &RuleArgs,
+        device: &DeviceArgs,
+        warnings: &mut Warnings,
+    ) -> anyhow::Result<Axis> {
         Ok(match self {
             Self::Values(axis) => axis.clone(),
-            Self::Rules(_) => Axis::rule_sets(self.rule_sets(base)?),
-            Self::Acl(_) => Axis::access_lists(self.rule_sets(base)?),
+            Self::Rules(_) => Axis::rule_sets(self.rule_sets(base, warnings)?),
+            Self::Acl(_) => Axis::access_lists(self.rule_sets(base, warnings)?),
             Self::Device(paths) => {
                 let mut devices = Vec::new();
                 for path in paths {
@@ -76,10 +82,14 @@ impl Vary {
         })
     }
 
-    fn rule_sets(&self, base: &RuleArgs) -> anyhow::Result<Vec<(String, Arc<RuleSet>)>> {
+    fn rule_sets(
+        &self,
+        base: &RuleArgs,
+        warnings: &mut Warnings,
+    ) -> anyhow::Result<Vec<(String, Arc<RuleSet>)>> {
         let mut sets = Vec::new();
         for (name, rules) in self.rule_args(base) {
-            sets.push((name, Arc::new(rules.load()?)));
+            sets.push((name, Arc::new(rules.load(warnings)?)));
         }
         Ok(sets)
     }
