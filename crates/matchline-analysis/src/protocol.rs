@@ -56,7 +56,7 @@ mod tests {
                 let keeps_protocol = decoded.is_some_and(|header| header.proto() == proto);
                 let keeps_ports = decoded.is_some_and(|header| header.dst_port() == Some(2));
                 assert_eq!(keeps_ports, has_ports(proto), "{family:?} {proto}");
-                assert!(keeps_protocol || is_extension(family, proto), "{family:?} {proto}");
+                assert_eq!(keeps_protocol, !is_extension(family, proto), "{family:?} {proto}");
             }
         }
     }

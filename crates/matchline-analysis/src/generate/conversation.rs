@@ -115,9 +115,9 @@ impl Conversation {
 mod tests {
     use std::collections::HashSet;
 
-    use super::super::random::Purpose;
-    use super::super::shapes::CHAIN;
     use super::*;
+    use crate::generate::random::Purpose;
+    use crate::generate::shapes::CHAIN;
 
     #[test]
     fn the_worked_example_holds() {

@@ -257,9 +257,9 @@ impl<'a> BoxTree<'a> {
 mod tests {
     use matchline_rules::Field;
 
-    use super::super::examples::port_catalog;
-    use super::super::span::Span;
     use super::*;
+    use crate::search::examples::port_catalog;
+    use crate::search::span::Span;
 
     #[test]
     fn the_worked_example_holds() {

@@ -261,8 +261,8 @@ impl<'a> TermSearch<'_, 'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::examples::port_catalog;
     use super::*;
+    use crate::search::examples::port_catalog;
 
     #[test]
     fn the_worked_example_holds() {

@@ -161,9 +161,9 @@ mod tests {
     use matchline_rules::Family;
     use matchline_rules::Field::{DstPort, SrcPort};
 
-    use super::super::examples::{catalog, term};
-    use super::super::span::Cut;
     use super::*;
+    use crate::search::examples::{catalog, term};
+    use crate::search::span::Cut;
 
     #[test]
     fn the_worked_example_holds() {

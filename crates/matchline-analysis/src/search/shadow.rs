@@ -74,8 +74,8 @@ fn settle(
 
 #[cfg(test)]
 mod tests {
-    use super::super::examples::port_catalog;
     use super::*;
+    use crate::search::examples::port_catalog;
 
     #[test]
     fn the_worked_example_holds() {

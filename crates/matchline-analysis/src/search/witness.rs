@@ -26,8 +26,8 @@ use super::subspace::Subspace;
 use crate::fields::{PerField, header_from};
 use crate::protocol;
 
-/// The protocol numbers that IANA does not list as IPv6 extension headers, and that of ESP, which
-/// no decoder can look past.
+/// The protocols that an ordinary IPv6 packet can have. The gaps are the extension headers that the
+/// decoder looks past, and Mobility, HIP and Shim6, which have the form of one.
 const IPV6_PAYLOADS: [RangeInclusive<u8>; 6] =
     [1..=42, 45..=50, 52..=59, 61..=134, 136..=138, 141..=255];
 
@@ -146,8 +146,8 @@ fn header_at(point: &Point, subspace: &Subspace, catalog: &Catalog) -> Header {
 mod tests {
     use matchline_rules::{Term, ValueSet};
 
-    use super::super::examples::{catalog, term};
     use super::*;
+    use crate::search::examples::{catalog, term};
 
     #[test]
     fn the_worked_example_holds() {

@@ -123,7 +123,7 @@ fn tiles(inspection: &Inspection) -> Vec<Tile> {
         tiles.push(tile.source(latency.source()));
 
         let rate = worst.sustained_pps();
-        let tile = Tile::new("Safe packet rate", prefixed(rate.value() as f64), "a second");
+        let tile = Tile::new("No drops up to", prefixed(rate.value() as f64), "pps");
         tiles.push(tile.source(rate.source()));
     }
     tiles

@@ -109,7 +109,7 @@ fn tiles(rows: &[Row]) -> Vec<Tile> {
 
     let rates = rows.iter().filter_map(|row| Some((row.max_rate?.pps?.to_f64(), row)));
     if let Some((rate, row)) = rates.max_by(|(a, _), (b, _)| a.total_cmp(b)) {
-        let tile = Tile::new("Highest rate without drops", prefixed(rate), "packets a second");
+        let tile = Tile::new("Most packets a second without drops", prefixed(rate), "");
         tiles.push(tile.detail(settings::name(&row.settings)));
     }
     tiles

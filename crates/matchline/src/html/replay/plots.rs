@@ -64,7 +64,7 @@ pub(super) fn latency(summary: &Summary) -> io::Result<Card> {
     let latency = &summary.latency_ns;
     let period = summary.device.period_ns;
     let caption = format!(
-        "From a packet's arrival to its last match, in whole cycles of {} ns ({}).",
+        "From arrival to the last match, in cycles of {} ns ({}).",
         measure(period.value()),
         period.source(),
     );
