@@ -2,11 +2,11 @@
 //!
 //! A thread of its own waits for them, so it does not matter what the others are blocked in.
 //!
-//! | The command is | A signal |
+//! | The command | A signal |
 //! |---|---|
-//! | replaying packets | asks the replay to stop, and the command finishes with its results so far |
-//! | finishing after such a signal | ends it at once; so does a write that stays blocked |
-//! | doing anything else | ends it at once |
+//! | has begun to replay packets | stops the replay, and lets the command give its results so far |
+//! | has had such a signal | ends it at once; so does a write that stays blocked |
+//! | has not begun a replay | ends it at once |
 //!
 //! Before the process is ended, any earlier output that was being replaced is put back.
 
@@ -24,7 +24,7 @@ use crate::stall;
 /// group.
 const ECHO: Duration = Duration::from_millis(50);
 /// After a signal, a write that stays blocked for this long is given up.
-const PATIENCE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(1);
 /// How often the writes are looked at meanwhile.
 const LOOK: Duration = Duration::from_millis(100);
 /// The status that shells give to a process that Ctrl-C has killed.
@@ -32,28 +32,19 @@ const INTERRUPTED: i32 = 130;
 
 type Stop = Box<dyn FnOnce() + Send>;
 
-/// How to ask the replay to stop, while there is one.
+/// How to ask the replay to stop, once there is one.
 static STOP: Mutex<Option<Stop>> = Mutex::new(None);
 
 fn registered_stop() -> MutexGuard<'static, Option<Stop>> {
     STOP.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// While this lives, the first signal calls a function instead of ending the process.
-#[must_use]
-pub(crate) struct GentleStop(());
-
-impl GentleStop {
-    pub(crate) fn with(stop: impl FnOnce() + Send + 'static) -> Self {
-        *registered_stop() = Some(Box::new(stop));
-        Self(())
-    }
-}
-
-impl Drop for GentleStop {
-    fn drop(&mut self) {
-        *registered_stop() = None;
-    }
+/// Makes the first signal call `stop` instead of ending the process.
+///
+/// That holds after the replay too. Ctrl-C also ends whatever feeds a pipe, so the replay may meet
+/// the end of its input a moment before the signal is seen, and its results are still wanted.
+pub(crate) fn stop_gently_with(stop: impl FnOnce() + Send + 'static) {
+    *registered_stop() = Some(Box::new(stop));
 }
 
 /// Takes over the signals for the rest of the process's life.

@@ -1,4 +1,4 @@
-//! A command's warnings. Each is shown on standard error once, and is also in its JSON and its page.
+//! A command's warnings. Each is shown on standard error once, and is also in its JSON.
 
 use matchline::RuleSet;
 

@@ -44,7 +44,8 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Print one entry's circuit (its match line) for ngspice instead, using the transistor models in CARD
+    /// Print one entry's circuit (its match line) for ngspice instead, using the transistor models
+    /// in CARD
     #[arg(long, value_name = "CARD", conflicts_with = "json")]
     spice: Option<PathBuf>,
 

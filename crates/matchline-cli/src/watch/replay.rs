@@ -9,7 +9,7 @@ use matchline::{Input, Monitor, Pipeline, Summary};
 use tokio::time::{Instant, MissedTickBehavior};
 
 use super::bar::{self, REDRAW};
-use crate::signals::GentleStop;
+use crate::signals;
 use crate::terminal::numbers::{count, counted};
 
 /// The status line needs a summary, which takes time in proportion to the rules.
@@ -37,7 +37,7 @@ pub(crate) fn run_beside(
 ) -> anyhow::Result<Summary> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let monitor = pipeline.monitor();
-    let _gentle_stop = GentleStop::with({
+    signals::stop_gently_with({
         let monitor = monitor.clone();
         move || monitor.stop()
     });

@@ -8,13 +8,13 @@ use matchline::sweep::{Progress, Report, Sweep};
 use matchline::{Error, Input};
 
 use super::bar::{self, REDRAW};
-use crate::signals::GentleStop;
+use crate::signals;
 use crate::terminal::numbers::{count, counted};
 
 /// Runs `sweep`. Ctrl-C ends it with its rows so far.
 pub(crate) fn run(sweep: &mut Sweep, input: Input) -> Result<Report, Error> {
     let progress = sweep.progress();
-    let _gentle_stop = GentleStop::with({
+    signals::stop_gently_with({
         let progress = progress.clone();
         move || progress.stop()
     });

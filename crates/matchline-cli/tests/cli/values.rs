@@ -66,7 +66,14 @@ fn the_flags_of_each_command() {
             ("--pace", "2x", "2"),
         ],
     );
-    assert_alike("inspect -r r.toml", &[("--budget", "1,000", "1000"), ("--budget", "5M", "5e6")]);
+    assert_alike(
+        "inspect -r r.toml",
+        &[
+            ("--budget", "1,000", "1000"),
+            ("--budget", "5M", "5e6"),
+            ("--capacity", "4Kx144", "4096x144"),
+        ],
+    );
     assert_alike(
         "device",
         &[
