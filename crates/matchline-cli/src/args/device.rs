@@ -32,8 +32,8 @@ pub(crate) struct DeviceArgs {
     #[arg(long, value_name = "N", value_parser = positive_count)]
     queue: Option<u32>,
 
-    /// List at most R of a packet's matches, or `all`; 1 is an ordinary first-match TCAM [default:
-    /// all]
+    /// List at most R of a packet's matches, or `all`; 1 is an ordinary first-match TCAM
+    /// [default: all]
     #[arg(long, value_name = "R", value_parser = match_limit)]
     max_matches: Option<MatchLimit>,
 

@@ -86,6 +86,7 @@ fn the_first_line_is_the_answer() {
         ("sweep in.pcap --pps 250M --vary queue=1,2", "The device kept up in no row"),
         ("sweep in.trace --vary queue=1,2", "The device was idle whenever a packet came"),
         ("sweep in.pcap --vary queue=1,2 --find-max-rate", "The highest rate without drops is"),
+        ("sweep in.pcap --vary queue=1 -c 0", "No packets were read."),
         ("compare in.pcap --against r.toml", "The new rules change nothing for the 10 packets"),
         ("compare in.pcap --against ssh.toml", "The new rules change the verdict of 2 of 10"),
     ] {

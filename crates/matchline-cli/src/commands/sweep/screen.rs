@@ -90,6 +90,9 @@ impl Screen<'_> {
     fn answer(&self) -> Vec<String> {
         let rows = &self.0.rows;
         let read = rows.first().map_or(0, |row| row.outcome.packets.read);
+        if read == 0 {
+            return vec!["No packets were read.".to_owned()];
+        }
         let packets = counted(read, "packet", "packets");
         let kept_up: Vec<&Row> =
             rows.iter().filter(|row| row.outcome.packets.dropped == 0).collect();
