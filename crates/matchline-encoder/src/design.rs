@@ -26,26 +26,26 @@ named! {
     /// the idea at the level of logic, and are not their authors' circuits.
     Design as "design" {
         /// PE4, PE8 or PE16, straight from their equations (Fig. 4).
-        Flat = "flat",
+        Flat = "flat", "finds a hit with one layer of logic";
         /// A chain of eight-bit prioritizers, each enabling the next (Fig. 1a).
-        Serial = "serial",
+        Serial = "serial", "finds a hit along a chain";
         /// Prioritizers enabled all at once by another over their groups (Fig. 1b, references 3
         /// and 4). With four columns it is the logic of reference 6.
-        Parallel = "parallel",
+        Parallel = "parallel", "finds a hit group by group";
         /// Multilevel look-ahead with folding (reference 1).
-        Multilevel = "multilevel",
+        Multilevel = "multilevel", "finds a hit through a tree";
         /// A parallel-prefix OR (reference 5).
-        Prefix = "prefix",
+        Prefix = "prefix", "finds a hit through a tree";
         /// Sixteen-bit encoders on a chain of multiplexers (Fig. 1c).
-        OneHot = "one-hot",
+        OneHot = "one-hot", "finds a hit along a chain";
         /// A binary tree of compare-and-sort cells (Fig. 1d).
-        Sort = "sort",
+        Sort = "sort", "finds a hit through a tree";
         /// Banks of 64 inputs under a central encoder (Fig. 3b, reference 9).
-        Banked = "banked",
+        Banked = "banked", "finds a hit group by group";
         /// The paper's own: a row encoder, a multiplexer and a column encoder, nested (Figs. 5
         /// to 7).
         #[default]
-        TwoD = "2d",
+        TwoD = "2d", "finds a hit by row, then column";
     }
 }
 

@@ -32,6 +32,7 @@ mod limits;
 mod model;
 mod names;
 mod netlist;
+mod parse;
 mod published;
 mod stage;
 mod synthesis;

@@ -1,10 +1,13 @@
 //! Enums whose variants users spell out, in flags and files alike.
 
-/// Declares an enum with one name for each variant, which `Display`, `FromStr` and serde share.
+/// Declares an enum from rows of `Variant = "name", "plain words";`. `Display`, serde and
+/// `parse.rs` share the name, and screens and pages the words.
 macro_rules! named {
     (
         $(#[$doc:meta])*
-        $type:ident as $kind:literal { $($(#[$meta:meta])* $variant:ident = $name:literal,)* }
+        $type:ident as $kind:literal {
+            $($(#[$meta:meta])* $variant:ident = $name:literal, $plain_words:literal;)*
+        }
     ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -24,24 +27,18 @@ macro_rules! named {
                     $(Self::$variant => $name,)*
                 }
             }
+
+            /// What it does, in a few words for a reader who has not read the paper.
+            pub const fn in_plain_words(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $plain_words,)*
+                }
+            }
         }
 
         impl std::fmt::Display for $type {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.pad(self.name())
-            }
-        }
-
-        impl std::str::FromStr for $type {
-            type Err = $crate::Error;
-
-            fn from_str(name: &str) -> Result<Self, Self::Err> {
-                let known = Self::ALL.iter().find(|known| known.name().eq_ignore_ascii_case(name));
-                known.copied().ok_or_else(|| $crate::Error::UnknownName {
-                    kind: $kind,
-                    name: name.to_owned(),
-                    expected: [$($name),*].join(", "),
-                })
             }
         }
     };

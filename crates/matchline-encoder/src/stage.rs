@@ -20,10 +20,10 @@ named! {
         /// In a loop with the mask: each cycle encodes the register, decodes that address and
         /// clears its bit.
         #[default]
-        Paper = "paper",
+        Paper = "paper", "lists one hit a cycle, as the published design does";
         /// Outside the loop: the register clears its own highest bit, and addresses follow a cycle
         /// later. The clock is faster.
-        Pipelined = "pipelined",
+        Pipelined = "pipelined", "lists one hit a cycle, overlapped for a faster clock";
     }
 }
 

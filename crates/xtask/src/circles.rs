@@ -77,6 +77,15 @@ impl Visit<'_> for Module {
         visit::visit_path(self, path);
     }
 
+    /// A macro's tokens are not parsed, but a path from the root can be picked out of them.
+    fn visit_macro(&mut self, item: &syn::Macro) {
+        let text = item.tokens.to_string().replace(" :: ", "::");
+        let words = text.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
+        for path in words.filter(|word| word.starts_with("crate::")) {
+            self.paths.push(path.split("::").map(str::to_owned).collect());
+        }
+    }
+
     fn visit_item_mod(&mut self, item: &syn::ItemMod) {
         let is_for_tests = item.attrs.iter().any(|attribute| {
             attribute.meta.require_list().is_ok_and(|list| list.tokens.to_string() == "test")
@@ -207,6 +216,8 @@ mod tests {
         let a = ("a.rs", "use crate::B; pub struct A;");
         assert_eq!(circle(&[ROOT, a, ("b.rs", "pub struct B;")]), None);
         let b = ("b.rs", "pub struct B(crate::A);");
+        assert_eq!(circle(&[ROOT, a, b]).unwrap(), "a -> b -> a");
+        let b = ("b.rs", "macro_rules! m { () => { $crate::A } } pub struct B;");
         assert_eq!(circle(&[ROOT, a, b]).unwrap(), "a -> b -> a");
     }
 

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use matchline::encoder::{Design, Encoder, MultiMatch, Stage};
 
-use self::flow::{Flow, Measured};
+use self::flow::Flow;
 use self::row::Row;
 
 /// Synthesize the encoders and stages, and tabulate their delay and area

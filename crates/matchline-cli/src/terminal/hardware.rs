@@ -1,8 +1,6 @@
 //! The parts of a device, each under the name that its flag takes and with a plain word beside it.
 
 use matchline::DeviceReport;
-use matchline::encoder::{Design, Stage};
-use matchline::tcam::line::LineStyle;
 
 use super::numbers::{count, counted, figure};
 
@@ -23,45 +21,18 @@ pub(crate) fn parts(device: &DeviceReport) -> Vec<String> {
         "{} encoder of {} inputs ({})",
         device.design,
         count(device.encoder_inputs),
-        design(device.design)
+        device.design.in_plain_words()
     );
     if let Some(columns) = device.columns {
         encoder += &format!(", {columns} columns");
     }
     let mut parts = vec![
-        format!("{} lines ({})", device.lines, lines(device.lines)),
+        format!("{} lines ({})", device.lines, device.lines.in_plain_words()),
         encoder,
-        format!("{} stage ({})", device.stage, stage(device.stage)),
+        format!("{} stage ({})", device.stage, device.stage.in_plain_words()),
     ];
     if let Some(most) = device.max_matches {
         parts.push(format!("it stops after {} a packet", counted(most, "match", "matches")));
     }
     parts
-}
-
-fn lines(style: LineStyle) -> &'static str {
-    match style {
-        LineStyle::Nor => "each entry compares all of its bits at once",
-        LineStyle::Segmented => "each entry tries a few bits first, to save energy",
-        _ => "how each entry compares its bits",
-    }
-}
-
-fn design(design: Design) -> &'static str {
-    match design {
-        Design::TwoD => "finds a hit by row, then column",
-        Design::Flat => "finds a hit with one layer of logic",
-        Design::Serial | Design::OneHot => "finds a hit along a chain",
-        Design::Parallel | Design::Banked => "finds a hit group by group",
-        Design::Multilevel | Design::Prefix | Design::Sort => "finds a hit through a tree",
-        _ => "finds the first hit",
-    }
-}
-
-pub(crate) fn stage(stage: Stage) -> &'static str {
-    match stage {
-        Stage::Paper => "lists one hit a cycle, as the published design does",
-        Stage::Pipelined => "lists one hit a cycle, overlapped for a faster clock",
-        _ => "lists the hits in turn",
-    }
 }

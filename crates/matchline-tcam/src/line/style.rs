@@ -29,6 +29,14 @@ impl LineStyle {
             Self::Segmented => "segmented",
         }
     }
+
+    /// How it works, in a few words for a reader who does not design circuits.
+    pub const fn in_plain_words(self) -> &'static str {
+        match self {
+            Self::Nor => "each entry compares all of its bits at once",
+            Self::Segmented => "each entry tries a few bits first, to save energy",
+        }
+    }
 }
 
 impl fmt::Display for LineStyle {

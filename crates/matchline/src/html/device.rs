@@ -2,7 +2,6 @@
 
 use matchline_sim::DeviceReport;
 
-use super::gloss;
 use super::page::{Body, Card};
 use super::table::{Cell, Table};
 use super::text::{counted, dimensions, whole, yes_or_no};
@@ -23,14 +22,11 @@ fn structure(device: &DeviceReport) -> Card {
     let lookahead = Cell::number(yes_or_no(device.lookahead));
     let facts = [
         ("Array", Cell::number(dimensions(device.entries, device.key_bits))),
-        ("Match lines", Cell::number(device.lines).gloss(gloss::of_lines(device.lines))),
-        ("Encoder", Cell::number(design).gloss(gloss::of_design(device.design))),
+        ("Match lines", Cell::number(device.lines).gloss(device.lines.in_plain_words())),
+        ("Encoder", Cell::number(design).gloss(device.design.in_plain_words())),
         ("Encoder inputs", Cell::count(device.encoder_inputs)),
-        (
-            "Look-ahead",
-            lookahead.gloss(Some("whether a row is fetched before its number is known")),
-        ),
-        ("Multi-match stage", Cell::number(device.stage).gloss(gloss::of_stage(device.stage))),
+        ("Look-ahead", lookahead.gloss("whether a row is fetched before its number is known")),
+        ("Multi-match stage", Cell::number(device.stage).gloss(device.stage.in_plain_words())),
         ("Queue", Cell::number(counted(device.queue, "packet", "packets"))),
         ("Matches reported for a packet", Cell::number(max_matches)),
     ];

@@ -143,7 +143,7 @@ fn encodings(inspection: &Inspection) -> Card {
         let chosen = if cost.is_chosen() { " (chosen)" } else { "" };
         let name = Cell::label(format!("{}{chosen}", cost.ranges()));
         let mut row = vec![
-            name.gloss(Some(gloss::of_ranges(cost.ranges()))),
+            name.gloss(gloss::of_ranges(cost.ranges())),
             Cell::count(cost.entries()),
             Cell::count(cost.key_bits()),
             Cell::bar(cell_count(cost), most_cells),

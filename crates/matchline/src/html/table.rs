@@ -112,8 +112,8 @@ impl Cell {
         Self { bar: Some(bar), ..Self::new("bar", "") }
     }
 
-    pub(super) fn gloss(self, gloss: Option<&'static str>) -> Self {
-        Self { gloss, ..self }
+    pub(super) fn gloss(self, gloss: &'static str) -> Self {
+        Self { gloss: Some(gloss), ..self }
     }
 
     pub(super) fn source(self, source: Source) -> Self {

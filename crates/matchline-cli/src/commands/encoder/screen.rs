@@ -3,7 +3,6 @@
 use matchline::encoder::Picoseconds;
 
 use super::figures::Figures;
-use crate::terminal::hardware;
 use crate::terminal::layout::{Facts, TIE, paragraph};
 use crate::terminal::numbers::count;
 use crate::terminal::table::Column::{Label, Number, Text};
@@ -57,7 +56,7 @@ pub(super) fn designs(designs: &[Figures]) -> String {
 
 fn stages(designs: &[Figures]) -> Option<String> {
     let stage = designs.first()?.multi_match.as_ref()?.stage;
-    let title = format!("In the {stage} stage ({})", hardware::stage(stage));
+    let title = format!("In the {stage} stage ({})", stage.in_plain_words());
     let mut table = Table::new([Text, Number, Number, Number, Number, Number]);
     table.row(["", "clock", "to find a", "to clear", "cycles"]);
     table.row(["design", "MHz", "hit, ps", "it, ps", "a packet", "transistors"]);
