@@ -25,6 +25,7 @@ mod chunk;
 mod container;
 mod decode;
 mod error;
+mod fields;
 mod format;
 mod frame;
 mod layer;

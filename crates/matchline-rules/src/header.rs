@@ -5,7 +5,6 @@ mod text;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use crate::field::{Family, Field, Fragment};
-pub(crate) use crate::field::{ICMP, ICMPV6, TCP, UDP};
 
 // The bits of `Header::present`.
 const HAS_PORTS: u8 = 1;

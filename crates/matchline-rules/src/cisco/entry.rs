@@ -12,8 +12,7 @@ use super::script::{Grammar, GroupKind, List};
 use super::words::{self, Words};
 use crate::condition::Condition;
 use crate::fault::{Fault, Parsed};
-use crate::field::{Family, Field, Fragment};
-use crate::header::{TCP, UDP};
+use crate::field::{Family, Field, Fragment, TCP, UDP};
 use crate::term::Term;
 use crate::value_set::ValueSet;
 

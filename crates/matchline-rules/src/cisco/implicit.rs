@@ -6,8 +6,8 @@ use super::dialect::{Dialect, Signs};
 use super::list::Edited;
 use super::outcomes::Outcomes;
 use crate::fault::{Fault, Quoted};
-use crate::field::{Family, Field, Fragment};
-use crate::header::{Header, ICMPV6};
+use crate::field::{Family, Field, Fragment, ICMPV6};
+use crate::header::Header;
 use crate::term::Term;
 use crate::value_set::ValueSet;
 

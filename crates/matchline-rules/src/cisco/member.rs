@@ -6,8 +6,7 @@ use super::operands::{Lone, Mask, Reader};
 use super::script::GroupKind;
 use super::words;
 use crate::fault::{Fault, Parsed};
-use crate::field::Field;
-use crate::header::{TCP, UDP};
+use crate::field::{Field, TCP, UDP};
 use crate::term::Term;
 use crate::value_set::ValueSet;
 

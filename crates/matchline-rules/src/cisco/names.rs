@@ -1,8 +1,7 @@
 //! The words of entries: keywords, and the names of protocols, ports and ICMP messages.
 
 use super::words;
-use crate::field::Family;
-use crate::header;
+use crate::field::{self, Family};
 use crate::names::{Names, PROTOCOLS};
 
 pub(super) const PORT_OPERATORS: &[&str] = &["eq", "neq", "lt", "gt", "range"];
@@ -61,7 +60,7 @@ pub(super) fn protocol(word: &str, family: Family) -> Option<Protocol> {
         match family {
             Family::V4 if is("ip") || is("ipv4") => Some(Protocol::Any),
             Family::V6 if is("ip") || is("ipv6") => Some(Protocol::Any),
-            Family::V6 if is("icmp") => Some(Protocol::Only(header::ICMPV6)),
+            Family::V6 if is("icmp") => Some(Protocol::Only(field::ICMPV6)),
             _ => {
                 let number = PROTOCOLS.value(word, 255).or_else(|| OWN_PROTOCOLS.value(word, 255));
                 number.map(|number| Protocol::Only(number as u8))
@@ -130,8 +129,8 @@ pub(super) fn ports() -> impl Iterator<Item = &'static str> {
 
 /// The port of `protocol` whose name `word` is short for. With no protocol it may be either's.
 pub(super) fn shortened_port(word: &str, protocol: Option<u8>) -> Option<u128> {
-    let tcp = TCP_PORTS.all().filter(|_| protocol != Some(header::UDP));
-    let udp = UDP_PORTS.all().filter(|_| protocol != Some(header::TCP));
+    let tcp = TCP_PORTS.all().filter(|_| protocol != Some(field::UDP));
+    let udp = UDP_PORTS.all().filter(|_| protocol != Some(field::TCP));
     port(words::expand(word, tcp.chain(udp))?)
 }
 
@@ -147,8 +146,8 @@ pub(super) type Message = (&'static str, u8, Option<u8>);
 /// The messages that an entry for `protocol` may name.
 pub(super) fn messages(protocol: Option<u8>) -> &'static [Message] {
     match protocol {
-        Some(header::ICMP) => ICMP,
-        Some(header::ICMPV6) => ICMP6,
+        Some(field::ICMP) => ICMP,
+        Some(field::ICMPV6) => ICMP6,
         _ => &[],
     }
 }

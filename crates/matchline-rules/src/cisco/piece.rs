@@ -10,7 +10,7 @@ use super::names::{
 use super::script::Joint;
 use super::words::{self, Words};
 use crate::fault::Fault;
-use crate::header::{ICMP, ICMPV6};
+use crate::field::{ICMP, ICMPV6};
 use crate::names::{DSCP, TCP_FLAGS};
 use crate::terminal::{Kind, Line, Transcript};
 

@@ -4,8 +4,7 @@ use std::sync::LazyLock;
 
 use super::actions::without_hook;
 use crate::fault::{Fault, Parsed};
-use crate::field::{Family, Field};
-use crate::header::{ICMP, ICMPV6, TCP, UDP};
+use crate::field::{Family, Field, ICMP, ICMPV6, TCP, UDP};
 use crate::term::Term;
 use crate::value_set::ValueSet;
 
