@@ -55,6 +55,9 @@ impl Story<'_> {
         let mut matching = format!("{packet} matches {matches}.");
         if let Some(verdict) = explanation.verdict() {
             matching += &format!(" Its verdict is {}.", fit(verdict, NAME_WIDTH));
+            if explanation.matches().is_empty() {
+                matching += " The rules' language gives that to such a packet by default.";
+            }
         }
         f.write_str(&paragraph(&matching))?;
 
