@@ -37,6 +37,7 @@ mod device;
 mod error;
 mod explanation;
 mod matches;
+mod place;
 mod probe;
 pub mod quantity;
 mod queue;

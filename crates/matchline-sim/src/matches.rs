@@ -4,7 +4,7 @@ use std::fmt;
 
 use matchline_capture::Skip;
 use matchline_encoder::Address;
-use matchline_encoder::word::Register;
+use matchline_encoder::word::{Position, Register, encode_rows};
 use matchline_rules::{Header, Rule, RuleId, RuleSet};
 use matchline_tcam::{Hits, Tcam};
 
@@ -221,10 +221,10 @@ fn append_rules(
 }
 
 /// Puts rules in order with a priority encoder that has one input for each rule. That takes one
-/// pass, where a sort of the thousand matches of an intrusion-detection set would take ten.
+/// pass, even over the thousand matches that an intrusion-detection set can give a packet.
 #[derive(Clone, Debug, Default)]
 struct Merger {
-    inputs: Vec<Address>,
+    inputs: Vec<Position>,
     register: Register,
 }
 
@@ -237,12 +237,12 @@ impl Merger {
         }
         // The encoder gives its highest input first, so rule 1 goes in at the top.
         let last_number = rule_count as u32;
-        let input_of = |rule: &RuleId| Address::new(last_number - rule.get());
-        let rule_at = |input: &Address| RuleId::new(last_number - input.get());
+        let input_of = |rule: &RuleId| Position::new(last_number - rule.get());
+        let rule_at = |input: &Position| RuleId::new(last_number - input.get());
 
         self.inputs.clear();
         self.inputs.extend(rules.iter().map(input_of));
-        let encoded = self.register.encode(&self.inputs);
+        let encoded = self.register.encode_with(&self.inputs, encode_rows);
         debug_assert_eq!(encoded.len(), rules.len());
         for (place, rule) in rules.iter_mut().zip(encoded.iter().filter_map(rule_at)) {
             *place = rule;

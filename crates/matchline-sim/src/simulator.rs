@@ -106,7 +106,7 @@ impl Simulator {
             first_packets: self.first_packets.clone(),
             deepest_packet: self.deepest_packet.clone(),
             timeline: self.timer.timeline(),
-            warnings: self.timer.warnings(),
+            warnings: [self.tally.warnings(), self.timer.warnings()].concat(),
             ..Summary::new(outcome, rule_hits, RunReport::new(self.classifier().tcam().isa()))
         }
     }

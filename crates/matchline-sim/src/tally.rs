@@ -2,16 +2,17 @@
 
 mod carried;
 mod counters;
+mod skipped;
 
 use std::collections::BTreeMap;
 
-use matchline_capture::Skip;
-
 use self::carried::{Carried, carry_over};
 use self::counters::{Counts, RuleCounters};
+use self::skipped::Skipped;
 use crate::batch::Batch;
 use crate::classifier::Classifier;
 use crate::matches::Listing;
+use crate::place::Place;
 use crate::setup::Setup;
 use crate::summary::{Distribution, Histogram, PacketCounts, RuleCount, RuleHits, add_counts};
 
@@ -24,7 +25,8 @@ pub struct MatchTally {
     packets: u64,
     matches_per_packet: Histogram,
     hits_per_packet: Histogram,
-    skipped: BTreeMap<Skip, u64>,
+    skipped: Skipped,
+    place: Place,
     /// A packet with this many hits would have the most so far.
     hits_to_beat: usize,
     current: Version,
@@ -53,7 +55,8 @@ impl MatchTally {
             packets: 0,
             matches_per_packet: Histogram::default(),
             hits_per_packet: Histogram::default(),
-            skipped: BTreeMap::new(),
+            skipped: Skipped::default(),
+            place: Place::default(),
             hits_to_beat: 0,
             current: Version::new(classifier, listing),
             carried: Vec::new(),
@@ -79,6 +82,7 @@ impl MatchTally {
             batch.relist(self.listing);
         }
         self.packets += batch.len() as u64;
+        self.place.enter(batch);
         self.current.count_implicit_permits(batch);
         self.count_each_packet(batch)
     }
@@ -97,7 +101,7 @@ impl MatchTally {
             if hits > 0 {
                 counted.count_first_match(addresses[start]);
             } else if let Err(reason) = batch.packets()[index].header() {
-                *self.skipped.entry(reason).or_default() += 1;
+                self.skipped.add(reason, &self.place, index);
                 continue;
             } else {
                 *unmatched += 1;
@@ -124,16 +128,22 @@ impl MatchTally {
         self.current = Version::new(classifier, self.listing);
     }
 
+    /// What was amiss with the packets.
+    pub fn warnings(&self) -> Vec<String> {
+        self.skipped.warnings().collect()
+    }
+
     /// What became of the packets, as far as matching decides it.
     pub(crate) fn packet_counts(&self) -> PacketCounts {
-        let skipped = self.skipped.values().sum();
+        let skipped_by_reason = self.skipped.by_reason();
+        let skipped = skipped_by_reason.values().sum();
         let unmatched = self.hits_per_packet.zeros();
         PacketCounts {
             read: self.packets,
             matched: self.packets - skipped - unmatched,
             unmatched,
             skipped,
-            skipped_by_reason: self.skipped.clone(),
+            skipped_by_reason,
             ..PacketCounts::default()
         }
     }

@@ -14,6 +14,7 @@ use crate::batch::{Batch, NOT_SERVED};
 use crate::classifier::Classifier;
 use crate::device::Device;
 use crate::error::Error;
+use crate::place::Place;
 use crate::setup::Setup;
 use crate::summary::{Distribution, Timeline, TimelineRecorder};
 
@@ -22,7 +23,7 @@ use crate::summary::{Distribution, Timeline, TimelineRecorder};
 #[derive(Debug)]
 pub struct Timer {
     setup: Setup,
-    packets: u64,
+    place: Place,
     clock: ArrivalClock,
     running: RunningDevice,
     /// The totals of the devices of earlier rules.
@@ -54,7 +55,7 @@ impl Timer {
     pub fn new(classifier: &Classifier, setup: Setup) -> Result<Self, Error> {
         let (device, counter) = setup.build(classifier)?;
         Ok(Self {
-            packets: 0,
+            place: Place::default(),
             clock: ArrivalClock::new(setup.arrivals, counter),
             timeline: TimelineRecorder::new(device.period_ns().value()),
             running: RunningDevice::new(device, classifier.tcam()),
@@ -76,20 +77,19 @@ impl Timer {
         debug_assert!(batch.is_classified());
         let TimerScratch { hits, gaps, timeline_gaps, latencies } = scratch;
         let packets = batch.packets();
-        let first_number = self.packets + 1;
-        self.packets += packets.len() as u64;
-        if let Some(name) = batch.begins_input() {
+        self.place.enter(batch);
+        if batch.begins_input().is_some() {
             self.clock.begin_input();
-            self.jumps.begin_input(name.clone(), first_number);
         }
 
         if let Some(counter) = &mut self.timeline_counter {
+            // A copy of the clock sees the same timestamps, and counts them in the other cycles.
             let mut timeline_clock = self.clock;
             timeline_clock.counter = *counter;
             timeline_clock.gaps(packets, timeline_gaps, |_, _| ());
             *counter = timeline_clock.counter;
         }
-        let on_jump = |index, jump| self.jumps.add(first_number + index as u64, jump);
+        let on_jump = |index, jump| self.jumps.add(jump, &self.place, index);
         self.clock.gaps(packets, gaps, on_jump);
         let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
 

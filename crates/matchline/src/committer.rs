@@ -92,7 +92,13 @@ impl Committer {
         }
         let mut result = Ok(());
         for mut sink in sinks {
-            result = result.and(guarded(move || sink.finish().map_err(Error::Output)));
+            let finished = guarded(|| {
+                for warning in sink.warnings() {
+                    self.monitor.context().warn(warning);
+                }
+                sink.finish().map_err(Error::Output)
+            });
+            result = result.and(finished);
         }
         result
     }

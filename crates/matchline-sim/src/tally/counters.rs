@@ -49,17 +49,17 @@ struct EntryCounter {
     sharers: u16,
 }
 
-/// How the rules are counted. The first that is right for a rule set is the fastest.
+/// What is counted. The first that is right for a rule set is the fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
     /// Every fired entry is another rule, or another group of sharers.
-    EachEntry,
+    Entries,
     /// A packet may fire two entries of one rule, which count once. This also allows for an entry
     /// with more sharers than its counter can say.
-    EachOwner,
+    Owners,
     /// A limit on matches may let only some of an entry's sharers match, so each packet's own list
     /// of rules is counted.
-    EachListedRule,
+    ListedRules,
 }
 
 #[derive(Debug)]
@@ -67,12 +67,12 @@ pub(super) struct RuleCounters {
     method: Method,
     /// By address.
     entries: Vec<EntryCounter>,
-    /// By rule: the carries of the entries that it owns, or under `EachListedRule` all its packets.
+    /// By rule: the carries of the entries that it owns, or under `ListedRules` all its packets.
     rules: Vec<Counts>,
     /// By index among the last batch's addresses, the matches of those before it. It starts with 0,
     /// and may wrap, which leaves the differences right.
     matches_before: Vec<u32>,
-    /// By the same index, whether the address is the first of its packet. Only for `EachOwner`.
+    /// By the same index, whether the address is the first of its packet. Only for `Owners`.
     starts_packet: Vec<bool>,
 }
 
@@ -80,13 +80,13 @@ impl RuleCounters {
     pub(super) fn new(tcam: &Tcam, is_limited: bool) -> Self {
         let has_too_many_sharers = |rule: RuleId| tcam.sharers(rule).len() > u16::MAX.into();
         let method = if is_limited {
-            Method::EachListedRule
+            Method::ListedRules
         } else if tcam.may_fire_twice()
             || tcam.rules().iter().any(|(id, _)| has_too_many_sharers(id))
         {
-            Method::EachOwner
+            Method::Owners
         } else {
-            Method::EachEntry
+            Method::Entries
         };
         let counter = |&owner: &RuleId| EntryCounter {
             packets: 0,
@@ -113,9 +113,9 @@ impl RuleCounters {
             self.matches_before.resize(totals, 0);
         }
         match self.method {
-            Method::EachEntry => self.count_each_entry(tcam, results.hits.addresses()),
-            Method::EachOwner => self.count_each_owner(tcam, &results.hits),
-            Method::EachListedRule => self.count_each_listed_rule(results),
+            Method::Entries => self.count_each_entry(tcam, results.hits.addresses()),
+            Method::Owners => self.count_each_owner(tcam, &results.hits),
+            Method::ListedRules => self.count_each_listed_rule(results),
         }
         CountedBatch {
             tcam,
@@ -196,7 +196,7 @@ impl RuleCounters {
             counts[owner.index()].packets += u64::from(entry.packets);
             counts[owner.index()].first += u64::from(entry.first);
         }
-        if self.method != Method::EachListedRule {
+        if self.method != Method::ListedRules {
             for (owner, _) in tcam.rules().iter() {
                 for sharer in tcam.sharers(owner) {
                     counts[sharer.index()].packets = counts[owner.index()].packets;

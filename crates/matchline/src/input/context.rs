@@ -46,7 +46,7 @@ impl Context {
     }
 
     /// Adds a warning, unless it has been given: a repeated file gives the same on every pass.
-    pub(super) fn warn(&self, warning: String) {
+    pub(crate) fn warn(&self, warning: String) {
         let mut warnings = lock(&self.warnings);
         if !warnings.contains(&warning) {
             warnings.push(warning);

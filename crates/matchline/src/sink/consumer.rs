@@ -24,6 +24,12 @@ pub trait Sink: Send + 'static {
     fn finish(&mut self) -> io::Result<()> {
         Ok(())
     }
+
+    /// What a user should know about the output, such as that it could not keep all of a packet.
+    /// It is asked once, after the last batch, and goes into the summary's warnings.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 impl<F: FnMut(&Batch) -> io::Result<()> + Send + 'static> Sink for F {

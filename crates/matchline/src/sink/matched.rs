@@ -109,4 +109,9 @@ impl<W: Write + Send + 'static> Sink for MatchedPackets<W> {
         }
         Ok(())
     }
+
+    fn warnings(&self) -> Vec<String> {
+        let warnings = self.writer.iter().flat_map(Writer::warnings);
+        warnings.map(|warning| format!("the capture of matched packets: {warning}")).collect()
+    }
 }

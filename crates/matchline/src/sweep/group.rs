@@ -153,9 +153,11 @@ impl Group {
         })
     }
 
-    /// What the rows found amiss with the timestamps. Those that follow them all say the same.
+    /// What was found amiss with the packets, once for each tally and each row that found it.
     pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
-        self.limits.iter().flat_map(|limit| &limit.rows).flat_map(|row| row.timer.warnings())
+        self.limits.iter().flat_map(|SameLimit { tally, rows, .. }| {
+            tally.warnings().into_iter().chain(rows.iter().flat_map(|row| row.timer.warnings()))
+        })
     }
 }
 

@@ -10,6 +10,7 @@ mod scenario;
 mod sinks;
 mod time;
 mod totals;
+mod warnings;
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
