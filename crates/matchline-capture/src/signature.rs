@@ -21,7 +21,7 @@ impl Signature {
             [0x34, 0xcd, 0xb2, 0xa1, ..] | [0xa1, 0xb2, 0xcd, 0x34, ..] => Some(Self::Pcap),
             [0x0a, 0x0d, 0x0d, 0x0a, ..] => Some(Self::Pcapng),
             // The magic number, the only method, and flags whose top three bits are reserved.
-            [0x1f, 0x8b, 0x08, ..0x20, ..] => Some(Self::Gzip),
+            [0x1f, 0x8b, 0x08, 0..0x20, ..] => Some(Self::Gzip),
             // A frame of data, or a skippable one.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
             _ => None,

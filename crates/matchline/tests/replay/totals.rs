@@ -152,6 +152,9 @@ proptest! {
         let (whole, mut merged) = (run(&scenario.packets), run(earlier));
         merged.merge(&run(later));
 
+        // Each run words its own warnings, with its own counts and places.
+        assert_eq!(merged.warnings.is_empty(), whole.warnings.is_empty());
+        merged.warnings.clone_from(&whole.warnings);
         // Means are merged in floating point.
         assert_close(merged.energy_per_packet_pj.value(), whole.energy_per_packet_pj.value());
         merged.energy_per_packet_pj = whole.energy_per_packet_pj;
