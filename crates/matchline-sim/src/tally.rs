@@ -84,31 +84,29 @@ impl MatchTally {
         self.packets += batch.len() as u64;
         self.place.enter(batch);
         self.current.count_implicit_permits(batch);
-        self.count_each_packet(batch)
+        let unmatched_before = self.hits_per_packet.zeros();
+        let deepest_packet = self.count_each_packet(batch);
+        self.current.unmatched += self.hits_per_packet.zeros() - unmatched_before;
+        deepest_packet
     }
 
     #[inline(never)]
     fn count_each_packet(&mut self, batch: &Batch) -> Option<usize> {
-        let Version { classifier, counters, unmatched, .. } = &mut self.current;
+        let Version { classifier, counters, .. } = &mut self.current;
         let mut counted = counters.count_matches(classifier.tcam(), batch.results());
-        let addresses = batch.hits().addresses();
         let mut hits_to_beat = self.hits_to_beat;
         let mut deepest_packet = None;
-        // Where the packet's addresses start among those of the batch.
-        let mut start = 0;
         for (index, hits) in batch.hits().counts().enumerate() {
             // A packet that fired a line has a header, so most packets need not be looked at.
+            let mut matches = 0;
             if hits > 0 {
-                counted.count_first_match(addresses[start]);
+                matches = counted.count_next_packet(hits);
             } else if let Err(reason) = batch.packets()[index].header() {
                 self.skipped.add(reason, &self.place, index);
                 continue;
-            } else {
-                *unmatched += 1;
             }
-            self.matches_per_packet.record(counted.matches_of(start..start + hits).into());
+            self.matches_per_packet.record(matches.into());
             self.hits_per_packet.record(hits as u64);
-            start += hits;
             if hits >= hits_to_beat {
                 std::hint::cold_path();
                 hits_to_beat = hits + 1;

@@ -126,20 +126,41 @@ impl ArrivalClock {
         mut on_jump: impl FnMut(usize, Jump),
     ) {
         gaps.resize(packets.len(), Gap::UNKNOWN);
-        // A local copy can stay in registers, and each division waits for the last remainder.
-        let mut counter = self.counter;
-        for (index, (packet, gap)) in packets.iter().zip(gaps).enumerate() {
-            *gap = match self.spacing.step_to(packet) {
-                Some(Step::Gap(ticks)) => Gap(counter.advance(ticks)),
+        let mut next = 0;
+        while next < packets.len() {
+            if self.spacing.arrivals == Arrivals::Timestamps {
+                next += self.gaps_while_ordinary(&packets[next..], &mut gaps[next..]);
+            }
+            let Some(packet) = packets.get(next) else { break };
+            gaps[next] = match self.spacing.step_to(packet) {
+                Some(Step::Gap(ticks)) => Gap(self.counter.advance(ticks)),
                 Some(Step::Jump(jump)) => {
-                    std::hint::cold_path();
-                    on_jump(index, jump);
-                    Gap(counter.advance_far(jump.nanoseconds()))
+                    on_jump(next, jump);
+                    Gap(self.counter.advance_far(jump.nanoseconds()))
                 }
                 None => Gap::UNKNOWN,
             };
+            next += 1;
         }
+    }
+
+    /// A short cut under timestamps. It fills in gaps from the first packet for as long as each is
+    /// in order and within the day, and gives how many it filled in.
+    #[inline(never)]
+    fn gaps_while_ordinary(&mut self, packets: &[Packet], gaps: &mut [Gap]) -> usize {
+        // Local copies can stay in registers.
+        let mut timestamps = self.spacing.timestamps;
+        let mut counter = self.counter;
+        let mut filled = 0;
+        for (packet, gap) in packets.iter().zip(gaps) {
+            let Some(time) = packet.timestamp() else { break };
+            let Some(nanoseconds) = timestamps.ordinary_gap_to(time) else { break };
+            *gap = Gap(counter.advance(nanoseconds));
+            filled += 1;
+        }
+        self.spacing.timestamps = timestamps;
         self.counter = counter;
+        filled
     }
 }
 

@@ -83,18 +83,26 @@ impl Timestamps {
     /// The step from the packets so far to one that is stamped `time`.
     #[inline(always)]
     pub(super) fn step_to(&mut self, time: Timestamp) -> Step {
-        // Nearly every packet is in order and within the day, which 64 bits can handle.
-        let latest = self.latest.unwrap_or(time);
+        match self.ordinary_gap_to(time) {
+            Some(gap) => Step::Gap(gap),
+            None => self.any_step(self.latest.unwrap_or(time), time),
+        }
+    }
+
+    /// As [`step_to`](Self::step_to), for a packet that is in order and within the day: nearly all
+    /// are, and need only 64 bits. For any other it gives `None`, and changes nothing.
+    #[inline(always)]
+    pub(super) fn ordinary_gap_to(&mut self, time: Timestamp) -> Option<u64> {
+        let latest = self.latest?;
         let seconds = time.seconds() - latest.seconds();
         let nanos = i64::from(time.nanos()) - i64::from(latest.nanos());
-        if (0..SECONDS_IN_A_DAY).contains(&seconds)
-            && let Ok(gap) = u64::try_from(seconds * SECOND + nanos)
-        {
-            self.latest = Some(time);
-            self.previous = Previous::Ordinary;
-            return Step::Gap(gap);
+        if !(0..SECONDS_IN_A_DAY).contains(&seconds) {
+            return None;
         }
-        self.any_step(latest, time)
+        let gap = u64::try_from(seconds * SECOND + nanos).ok()?;
+        self.latest = Some(time);
+        self.previous = Previous::Ordinary;
+        Some(gap)
     }
 
     #[cold]

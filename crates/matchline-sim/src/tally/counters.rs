@@ -21,8 +21,6 @@
 //! matches_before                0 2 3     4      the packets match 3 - 0, 3 - 3 and 4 - 3
 //! ```
 
-use std::ops::Range;
-
 use matchline_encoder::Address;
 use matchline_rules::RuleId;
 use matchline_tcam::{Hits, Tcam};
@@ -106,7 +104,7 @@ impl RuleCounters {
     pub(super) fn count_matches<'a>(
         &'a mut self,
         tcam: &'a Tcam,
-        results: &Results,
+        results: &'a Results,
     ) -> CountedBatch<'a> {
         let totals = results.hits.addresses().len() + 1;
         if self.matches_before.len() < totals {
@@ -121,7 +119,10 @@ impl RuleCounters {
             tcam,
             entries: &mut self.entries,
             rules: &mut self.rules,
+            addresses: results.hits.addresses(),
             matches_before: &self.matches_before[..totals],
+            start: 0,
+            matches_before_start: 0,
         }
     }
 
@@ -212,22 +213,29 @@ pub(super) struct CountedBatch<'a> {
     tcam: &'a Tcam,
     entries: &'a mut [EntryCounter],
     rules: &'a mut [Counts],
+    addresses: &'a [Address],
     matches_before: &'a [u32],
+    /// Where the next packet's addresses start.
+    start: usize,
+    matches_before_start: u32,
 }
 
 impl CountedBatch<'_> {
-    /// Counts a packet whose highest address is `top`. The first match is always that entry's owner.
+    /// Counts the first match of the next packet that fired any lines, `hits` of them. Gives how
+    /// many rules that packet matched.
     #[inline(always)]
-    pub(super) fn count_first_match(&mut self, top: Address) {
+    pub(super) fn count_next_packet(&mut self, hits: usize) -> u32 {
+        debug_assert!(hits > 0);
+        // The first match is always the owner of the highest address.
+        let top = self.addresses[self.start];
         if add_overflows(&mut self.entries[top.index()].first, 1) {
             self.rules[self.tcam.owner(top).index()].first += CARRY;
         }
-    }
-
-    /// How many rules matched the packet whose addresses have these indices in the batch.
-    #[inline(always)]
-    pub(super) fn matches_of(&self, addresses: Range<usize>) -> u32 {
-        self.matches_before[addresses.end].wrapping_sub(self.matches_before[addresses.start])
+        self.start += hits;
+        let matches_before_end = self.matches_before[self.start];
+        let matches = matches_before_end.wrapping_sub(self.matches_before_start);
+        self.matches_before_start = matches_before_end;
+        matches
     }
 }
 

@@ -18,6 +18,7 @@ struct Reason {
 
 impl Skipped {
     /// Counts the packet at `index` of the batch that `place` is at.
+    #[inline(never)]
     pub(super) fn add(&mut self, reason: Skip, place: &Place, index: usize) {
         let first = || Reason { packets: 0, first: place.of(index) };
         self.0.entry(reason).or_insert_with(first).packets += 1;
