@@ -64,6 +64,12 @@ impl<W: Write> Writer<W> {
         Self::with_encoder(out, Encoder::Pcapng(Pcapng::default()))
     }
 
+    /// As [`new`](Self::new), with the short name of an `application` in the file's header.
+    #[doc(hidden)]
+    pub fn by_application(out: W, application: &'static str) -> Self {
+        Self::with_encoder(out, Encoder::Pcapng(Pcapng::by(application)))
+    }
+
     /// Writes classic pcap with nanosecond times. A frame without a time gets the Unix epoch.
     pub fn pcap(out: W) -> Self {
         Self::with_encoder(out, Encoder::Pcap(Pcap::default()))

@@ -51,11 +51,11 @@ pub(crate) fn show(error: &anyhow::Error) {
         }
         // A message may take several lines, but the name in it must not start one.
         (_, Some(Error::Input { name, error: cause, .. })) => {
-            console::notice(format_args!("error: {}: {cause}", escape(name)));
+            console::headed("error: ", &format!("{}: {cause}", escape(name)));
             console::help(advice::for_input(cause));
         }
         _ => {
-            console::notice(format_args!("error: {error:#}"));
+            console::headed("error: ", &format!("{error:#}"));
             console::help(help(error));
         }
     }

@@ -176,7 +176,9 @@ impl Packets<'_> {
     ///
     /// If a write fails.
     pub fn write_pcapng(self, out: impl Write) -> io::Result<()> {
-        self.write_with(Writer::new(BufWriter::with_capacity(WRITE_BUFFER_BYTES, out)))
+        let out = BufWriter::with_capacity(WRITE_BUFFER_BYTES, out);
+        // The name tells it from a capture of matched packets, which a replay may write over.
+        self.write_with(Writer::by_application(out, "matchline generate"))
     }
 
     fn write_with(mut self, mut writer: Writer<impl Write>) -> io::Result<()> {

@@ -10,7 +10,7 @@ use super::output::Output;
 use crate::container::pcapng::codes::{
     BYTE_ORDER_MAGIC, END_OF_OPTIONS, ENHANCED_PACKET, EPB_FLAGS, FCS_LENGTH_MASK,
     FCS_LENGTH_SHIFT, IF_TSOFFSET, IF_TSRESOL, INTERFACE, NO_TIME_COMMENT, OPT_COMMENT, SECTION,
-    SIMPLE_PACKET,
+    SHB_USERAPPL, SIMPLE_PACKET,
 };
 use crate::frame::Frame;
 use crate::limits::USUAL_SNAP_LENGTH;
@@ -29,6 +29,8 @@ const OPTION_HEADER: u32 = 4;
 pub(super) struct Pcapng {
     /// Those of the current section; none before the first.
     interfaces: Vec<Interface>,
+    /// The program that each section names as its writer.
+    application: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +41,10 @@ struct Interface {
 }
 
 impl Pcapng {
+    pub(super) fn by(application: &'static str) -> Self {
+        Self { application: Some(application), ..Self::default() }
+    }
+
     pub(super) fn write(
         &mut self,
         frame: Frame<'_>,
@@ -153,11 +159,17 @@ impl Pcapng {
         out: &mut Output<'_, impl Write>,
     ) -> io::Result<()> {
         self.interfaces.clear();
-        let size = 28;
+        let application = self.application.map(str::as_bytes);
+        let size = 28 + application.map_or(0, |name| 2 * OPTION_HEADER + padded_size(name));
         out.words([SECTION, size, BYTE_ORDER_MAGIC])?;
         // Version 1.0, and a section length of -1 for unknown.
         out.halves(1, 0)?;
         out.i64(-1)?;
+        if let Some(name) = application {
+            out.halves(SHB_USERAPPL, name.len() as u16)?;
+            out.padded(name)?;
+            out.halves(END_OF_OPTIONS, 0)?;
+        }
         out.words([size])?;
         self.declare(first, out)
     }

@@ -99,7 +99,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         Ok(mut summary) => {
             summary.warnings = warnings.complete(summary.warnings);
             args.write_page(claimed.page, &summary, &monitor)?;
-            files.finish()?;
+            if summary.run.cancelled && summary.packets.read == 0 {
+                // Someone who interrupts a run that is waiting for its input has not asked to have
+                // an earlier result replaced by an empty one.
+                files.finish_new_outputs()?;
+            } else {
+                files.finish()?;
+            }
             args.show(&summary, channel)?;
         }
         Err(error) => {

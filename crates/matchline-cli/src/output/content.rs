@@ -73,11 +73,12 @@ impl Content {
         })
     }
 
-    /// Whether it is lines of text that all pass `test`. A last line that is cut off is left out.
+    /// Whether it is lines of text that all pass `test`, as far as it was looked at.
     fn every_line(&self, test: fn(&str) -> bool) -> bool {
         let Ok(text) = str::from_utf8(&self.start) else { return false };
-        let Some((whole_lines, _)) = text.rsplit_once('\n') else { return false };
-        whole_lines.split('\n').all(test)
+        let Some((whole_lines, rest)) = text.rsplit_once('\n') else { return false };
+        // We end every line, so only where we stopped looking may one be unfinished.
+        (rest.is_empty() || !self.is_whole) && whole_lines.split('\n').all(test)
     }
 
     /// Generated rules start with their action, and have no names, comments or sets.

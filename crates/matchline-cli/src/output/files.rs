@@ -163,6 +163,14 @@ impl Files {
         Ok(())
     }
 
+    /// As [`finish`](Self::finish), but gives up the outputs that would replace earlier ones.
+    pub(crate) fn finish_new_outputs(mut self) -> anyhow::Result<()> {
+        for output in self.outputs.extract_if(.., |output| output.replaces_earlier_output()) {
+            output.abandon();
+        }
+        self.finish()
+    }
+
     /// After an input has failed part-way: keeps the results so far, where that loses nothing.
     pub(crate) fn keep_results_so_far(mut self) {
         // The input's error is the one to report. Whatever fails here is given up in the drop.

@@ -23,10 +23,10 @@ pub(crate) enum Format {
 /// Endings of formats and compressions that no flag writes. Any other ending that no [`Format`]
 /// has, such as `.txt` or `.1`, promises nothing.
 const UNWRITABLE: &[&str] = &[
-    "7z", "arrow", "avro", "br", "bz2", "doc", "docx", "erf", "feather", "fst", "ghw", "gif", "gz",
-    "jpeg", "jpg", "lz", "lz4", "lzma", "lzo", "md", "ods", "parquet", "pdf", "png", "rar",
-    "snoop", "sqlite", "svg", "tar", "tbz2", "tgz", "tsv", "txz", "xls", "xlsx", "xml", "xz",
-    "yaml", "yml", "z", "zip", "zst",
+    "7z", "arrow", "avro", "br", "bz", "bz2", "bzip2", "doc", "docx", "erf", "feather", "fst",
+    "ghw", "gif", "gz", "jpeg", "jpg", "lz", "lz4", "lzma", "lzo", "md", "ods", "parquet", "pdf",
+    "png", "rar", "snoop", "sqlite", "svg", "tar", "tbz2", "tgz", "tsv", "txz", "xls", "xlsx",
+    "xml", "xz", "yaml", "yml", "z", "zip", "zst",
 ];
 
 impl Format {

@@ -1,7 +1,7 @@
 //! Writes answers and messages to the standard streams.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use matchline::inert;
 use serde::Serialize;
@@ -74,9 +74,19 @@ pub(crate) fn notice(text: impl Display) {
     let _ = Watched(io::stderr().lock()).write_all(message.as_bytes());
 }
 
-/// A warning is one line, whatever the names in it hold.
+/// Writes a message after a `heading` such as `error: `. On a terminal, one long line is wrapped
+/// between its words. Anywhere else it stays whole, for `grep` to find.
+pub(crate) fn headed(heading: &str, text: &str) {
+    if io::stderr().is_terminal() && !text.contains('\n') {
+        notice(layout::hanging(heading, &inert::escape(text)));
+    } else {
+        notice(format_args!("{heading}{text}"));
+    }
+}
+
+/// No name in a warning can start a line of its own.
 pub(crate) fn warning(text: impl Display) {
-    notice(format_args!("warning: {}", inert::escape(&text.to_string())));
+    headed("warning: ", &inert::escape(&text.to_string()));
 }
 
 pub(crate) fn note(text: impl Display) {

@@ -91,6 +91,24 @@ fn ctrl_c_on_a_stalled_pipe_leaves_whole_outputs() {
 }
 
 #[test]
+fn ctrl_c_before_the_first_packet_leaves_the_earlier_output() {
+    let scratch = Scratch::with_inputs();
+    let earlier = b"{\"pcap_cnt\":1}\n";
+    scratch.file("out.jsonl", earlier);
+    let mut command = scratch.command("replay -r r.toml - --records out.jsonl -v");
+    let piped = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+    let mut command = Unread(piped.spawn().unwrap());
+    let mut stdin = command.0.stdin.take().unwrap();
+    stdin.write_all(&capture(1)[..FILE_HEADER]).unwrap();
+    let mut log = BufReader::new(command.0.stderr.as_mut().unwrap()).lines();
+    assert!(log.any(|line| line.unwrap().contains("reading")));
+
+    command.signal(SIGINT);
+    assert_eq!(command.end().code(), Some(0));
+    assert_eq!(scratch.read("out.jsonl"), earlier);
+}
+
+#[test]
 fn a_signal_ends_a_command_whose_answer_fills_the_pipe() {
     let scratch = Scratch::with_inputs();
     scratch.file("wordy.toml", format!("[[rule]]\nname = '{}'\n", "x".repeat(900)).repeat(2000));

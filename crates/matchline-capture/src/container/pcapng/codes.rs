@@ -10,6 +10,7 @@ pub(crate) const BYTE_ORDER_MAGIC: u32 = 0x1a2b_3c4d;
 
 pub(crate) const END_OF_OPTIONS: u16 = 0;
 pub(crate) const OPT_COMMENT: u16 = 1;
+pub(crate) const SHB_USERAPPL: u16 = 4;
 pub(crate) const IF_TSRESOL: u16 = 9;
 pub(crate) const IF_FCSLEN: u16 = 13;
 pub(crate) const IF_TSOFFSET: u16 = 14;

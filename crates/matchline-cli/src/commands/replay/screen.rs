@@ -230,8 +230,10 @@ impl Screen<'_> {
             let name = fit(&hit.name, NAME_WIDTH);
             table.row([hit.rule.to_string(), count(hit.packets), count(hit.first), name]);
         }
-        let matched = counted(rule_hits.len(), "rule", "rules");
-        write!(f, "\nBusiest of the {matched} that matched\n{table}")
+        match rule_hits.len() {
+            1 => write!(f, "\nThe one rule that matched\n{table}"),
+            rules => write!(f, "\nBusiest of the {} rules that matched\n{table}", count(rules)),
+        }
     }
 
     fn first_packets(&self, f: &mut Formatter<'_>) -> fmt::Result {

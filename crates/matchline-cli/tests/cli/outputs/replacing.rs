@@ -41,6 +41,8 @@ fn nothing_that_a_user_brought_is_replaced() {
         b"[[rule]]\naction = \"deny\"\ndst_port = 23\n".to_vec(),
         b"@10.0.0.0/8\t0.0.0.0/0\t0 : 65535\t22 : 22\t0x06/0xFF\t0x0000/0x0000\t\n".to_vec(),
         b"1\t2\t3\t4\t6\t17\n".to_vec(),
+        // A line that we could have generated, and one added to it with no line end.
+        b"1\t2\t3\t4\t6\n10.0.0.1 10.0.0.2 4000 22 6".to_vec(),
         b"{\"timestamp\":\"2025\",\"pcap_cnt\":1}\n".to_vec(),
         b"name,price\n".to_vec(),
     ];
@@ -64,9 +66,7 @@ fn an_earlier_output_is_replaced_only_by_its_own_kind() {
         scratch.run(&format!("{} {name}", earlier.line)).exits(0);
         let bytes = scratch.read(&name);
         for later in WRITERS {
-            // Our pcapng has no room for a mark, so -w cannot tell that generate wrote it.
-            let looks_matched = name == "traffic.pcapng" && later.kind == "matched";
-            let status = if later.kind == earlier.kind || looks_matched { 0 } else { 1 };
+            let status = if later.kind == earlier.kind { 0 } else { 1 };
             scratch.file("out", &bytes);
             let run = scratch.run(&format!("{} out", later.line));
             assert_eq!(run.status, Some(status), "{} on {name}: {run:?}", later.line);
