@@ -22,7 +22,7 @@
 //! # Ok::<(), matchline_tcam::Error>(())
 //! ```
 
-// To learn how the search works, read `placed.rs`, `block.rs` and then `index.rs`.
+// To learn how the search works, read `cover.rs`, `placed.rs`, `block.rs` and then `index.rs`.
 mod block;
 mod cover;
 mod error;

@@ -1,4 +1,4 @@
-//! An index of bit vectors, for up to a few thousand terms (after Lakshman and Stiliadis).
+//! An index of bit vectors, for up to about two thousand terms (after Lakshman and Stiliadis).
 //!
 //! The values of each field fall into *classes* that no term tells apart. Each class has a vector
 //! with a bit for every term that accepts it. The AND of a packet's vectors, one for each field,

@@ -59,9 +59,9 @@ pub(super) struct FieldClasses {
     pub(super) absent: ClassId,
     /// The classes, from `absent` on.
     pub(super) classes: Vec<Class>,
-    /// The runs in rising order, from 0. For an address, these are of IPv4 values.
+    /// The runs in rising order, from 0. For an IP address, these are of IPv4 values.
     pub(super) runs: Vec<Run>,
-    /// For an address, the runs of IPv6 values.
+    /// For an IP address, the runs of IPv6 values.
     pub(super) v6_runs: Vec<Run>,
     /// The field's layers whose sets have several patterns, in rising order.
     pub(super) layers_with_choice: Vec<LayerId>,

@@ -27,40 +27,41 @@ pub(super) struct Subterm {
     pub(super) family: Option<Family>,
     /// The top address of the whole term.
     pub(super) top: Address,
-    tests: Vec<FieldTest>,
+    tests: Vec<LayerTest>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct FieldTest {
+pub(super) struct LayerTest {
     field: Field,
     pub(super) layer: LayerId,
     /// Zero if the field's set has only one pattern.
     pub(super) stride: Stride,
 }
 
-impl FieldTest {
+impl LayerTest {
     pub(super) fn has_several_patterns(&self) -> bool {
         self.stride != Stride::ZERO
     }
 }
 
 impl Subterm {
-    pub(super) fn test(&self, field: Field) -> Option<&FieldTest> {
+    pub(super) fn test(&self, field: Field) -> Option<&LayerTest> {
         self.tests.iter().find(|test| test.field == field)
     }
 
+    /// Whether its term has more than one entry, so that the address of a hit must be worked out.
     pub(super) fn has_several_entries(&self) -> bool {
-        self.tests.iter().any(FieldTest::has_several_patterns)
+        self.tests.iter().any(LayerTest::has_several_patterns)
     }
 
     /// This subterm with a further field, whose set has `patterns` patterns in all its layers.
     fn with_test(&self, field: Field, layer: LayerId, patterns: u32) -> Self {
         let mut tests = Vec::with_capacity(self.tests.len() + 1);
         for &earlier in &self.tests {
-            tests.push(FieldTest { stride: earlier.stride.before(patterns), ..earlier });
+            tests.push(LayerTest { stride: earlier.stride.before(patterns), ..earlier });
         }
         let stride = if patterns > 1 { Stride::ONE } else { Stride::ZERO };
-        tests.push(FieldTest { field, layer, stride });
+        tests.push(LayerTest { field, layer, stride });
         Self { tests, ..*self }
     }
 }
@@ -75,7 +76,7 @@ pub(super) struct Subterms {
 
 /// A [`Cover`] whose layers have moved to [`Subterms::layers`].
 #[derive(Clone)]
-struct StoredCover {
+struct CoverLayers {
     patterns: u32,
     layers: Range<u32>,
 }
@@ -89,7 +90,7 @@ impl Subterms {
         }
         let mut subterms = Self { list: Vec::new(), layers: Vec::new() };
         // Many terms may test one long set, which is covered only once.
-        let mut covers = HashMap::<_, StoredCover>::default();
+        let mut covers = HashMap::<_, CoverLayers>::default();
         for &PlacedTerm { term, top } in terms {
             let mut of_term = vec![Subterm { family: term.family(), top, tests: Vec::new() }];
             for (field, set) in term.tests() {
@@ -124,13 +125,13 @@ impl Subterms {
         set: &ValueSet,
         encoding: RangeEncoding,
         bits: u32,
-    ) -> Option<StoredCover> {
+    ) -> Option<CoverLayers> {
         let cover = Cover::new(set, encoding, bits);
         let first = self.layers.len() as u32;
         for layer in cover.layers {
             self.layers.push(plain_spans(layer, bits)?);
         }
-        Some(StoredCover { patterns: cover.patterns, layers: first..self.layers.len() as u32 })
+        Some(CoverLayers { patterns: cover.patterns, layers: first..self.layers.len() as u32 })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -142,7 +143,7 @@ impl Subterms {
     }
 
     /// The tests of `field`, in all subterms.
-    pub(super) fn tests(&self, field: Field) -> impl Iterator<Item = &FieldTest> {
+    pub(super) fn tests(&self, field: Field) -> impl Iterator<Item = &LayerTest> {
         self.list.iter().filter_map(move |subterm| subterm.test(field))
     }
 

@@ -2,8 +2,8 @@
 //!
 //! Most packets fire some of the same few addresses. If their match vectors were a power of two
 //! apart, as they are in a [`BlockLine`], those rows of all packets would compete for one set of
-//! the cache. So they are an odd number of cache lines apart, and each line is converted on its way
-//! into the register and out again.
+//! the cache. So they are an odd number of cache lines apart, and each `BlockLine` is converted on its
+//! way into the register and out again.
 //!
 //! With 1,000 entries a match vector fills two cache lines of 512 inputs, and is given three.
 //! Address 7 of packet 2 is at position 2 x 1,536 + 7 = 3,079.
