@@ -26,6 +26,13 @@ pub struct Chunk {
 pub(crate) struct Contents {
     pub(crate) headers: Vec<Header>,
     pub(crate) slots: Vec<Slot>,
+    pub(crate) begins_file: bool,
+}
+
+impl Contents {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.headers.is_empty() && self.slots.is_empty()
+    }
 }
 
 /// A frame, with a place in the chunk's buffer standing for its bytes.
@@ -60,6 +67,12 @@ impl Chunk {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Whether the first packet is the first of a file: of the input, or of one that was joined to
+    /// it, as with `cat`. A pcapng section counts as a file. Each file may have a clock of its own.
+    pub fn begins_file(&self) -> bool {
+        self.contents.begins_file
     }
 
     /// Decodes every packet, and appends them to `out` in order.
@@ -102,6 +115,7 @@ impl Chunk {
     /// Removes every packet.
     pub fn clear(&mut self) {
         self.truncate(0);
+        self.contents.begins_file = false;
     }
 
     /// A part of the buffer, which grows to hold it.

@@ -28,6 +28,8 @@ pub(crate) struct Container {
     file: File,
     /// Whether any file so far was a pcap file, whose link type is always one that can be read.
     any_pcap: bool,
+    /// Whether a file's header has been taken, and nothing after it.
+    is_at_start_of_file: bool,
 }
 
 pub(crate) enum File {
@@ -52,7 +54,7 @@ impl Container {
             File::Pcapng(_) => Format::Pcapng,
             File::Trace(_) => Format::Trace,
         };
-        Self { format, file, any_pcap: format == Format::Pcap }
+        Self { format, file, any_pcap: format == Format::Pcap, is_at_start_of_file: true }
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -61,12 +63,22 @@ impl Container {
 
     /// Moves past every whole record in `window`, adding its packets to `out`. A record's size is
     /// checked before it is waited for.
+    ///
+    /// It stops early where another file begins, so that a chunk's packets are from one file.
     pub(crate) fn scan(
         &mut self,
         window: &mut Window<'_>,
         out: &mut Contents,
     ) -> Result<Need, Error> {
         loop {
+            if self.is_at_start_of_file {
+                // Packets that cannot be read are held back, whatever files they are from.
+                if !out.is_empty() && self.unreadable().is_none() {
+                    return Ok(Need::Input);
+                }
+                out.begins_file |= out.is_empty();
+                self.is_at_start_of_file = false;
+            }
             let step = match &mut self.file {
                 File::Pcap(pcap) => pcap.step(window, &mut out.slots)?,
                 File::Pcapng(pcapng) => pcapng.step(window, &mut out.slots)?,
@@ -74,6 +86,7 @@ impl Container {
             };
             match step {
                 Step::Advanced => {}
+                Step::SectionBegun => self.is_at_start_of_file = true,
                 Step::NeedsInput => return Ok(Need::Input),
                 Step::OtherFile(Signature::Gzip | Signature::Zstd) => return Ok(Need::Unpacking),
                 Step::OtherFile(Signature::Pcap) => {
@@ -82,6 +95,7 @@ impl Container {
                     }
                     self.file = File::Pcap(Pcap::new(window.rest(), window.offset())?);
                     self.any_pcap = true;
+                    self.is_at_start_of_file = true;
                     window.at += pcap::FILE_HEADER;
                 }
                 // To a pcapng file, another is only a new section.

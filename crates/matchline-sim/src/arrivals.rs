@@ -9,7 +9,7 @@ mod schedule;
 mod spacing;
 mod timestamps;
 
-pub(crate) use self::clock::{ArrivalClock, CycleCounter, Gap};
+pub(crate) use self::clock::{ArrivalClock, CycleCounter, Gap, Oddity, STANDSTILL};
 pub use self::schedule::Schedule;
 pub use self::spacing::{Arrivals, length_without_fcs, wire_bits};
 pub(crate) use self::timestamps::Jump;

@@ -26,6 +26,15 @@ thread_local! {
     static SCRATCH: RefCell<Hits> = RefCell::default();
 }
 
+/// What a batch's first packet is the first of. Either way, it may have a clock of its own.
+#[derive(Clone, Debug)]
+pub enum Beginning {
+    /// The input with this name.
+    Input(Arc<str>),
+    /// A file that was joined to the one before, in the same input.
+    JoinedFile,
+}
+
 /// Consecutive packets of a run, with what each matched and how long it took.
 ///
 /// All of them are classified with one version of the rules. A batch gets its matches from
@@ -35,8 +44,7 @@ thread_local! {
 pub struct Batch {
     classifier: Classifier,
     packets: Vec<Packet>,
-    /// Set if the first packet is the first of an input, to that input's name.
-    begins_input: Option<Arc<str>>,
+    beginning: Option<Beginning>,
     /// The packets as they were captured, and the index of the first among them.
     frames: Option<(Arc<Chunk>, usize)>,
     results: Results,
@@ -153,7 +161,7 @@ impl Batch {
         Self {
             classifier,
             packets: Vec::new(),
-            begins_input: None,
+            beginning: None,
             frames: None,
             results,
             first_number: 1,
@@ -166,7 +174,7 @@ impl Batch {
     /// frames, whose memory can be used again too, unless another batch shares them.
     pub fn clear(&mut self) -> Option<Chunk> {
         self.packets.clear();
-        self.begins_input = None;
+        self.beginning = None;
         self.results.reset(self.results.listing());
         self.device = None;
         self.latencies.clear();
@@ -199,14 +207,14 @@ impl Batch {
         self.frames = Some((Arc::new(frames), 0));
     }
 
-    /// If the first packet is the first of an input, that input's name.
-    pub fn begins_input(&self) -> Option<&Arc<str>> {
-        self.begins_input.as_ref()
+    /// What the first packet is the first of, if anything.
+    pub fn beginning(&self) -> Option<&Beginning> {
+        self.beginning.as_ref()
     }
 
-    /// Says whether the first packet is the first of an input, and that input's name.
-    pub fn set_begins_input(&mut self, name: Option<Arc<str>>) {
-        self.begins_input = name;
+    /// Says what the first packet is the first of, if anything.
+    pub fn set_beginning(&mut self, beginning: Option<Beginning>) {
+        self.beginning = beginning;
     }
 
     /// Whether every packet has been searched.

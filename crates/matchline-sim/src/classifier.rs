@@ -80,8 +80,8 @@ impl Classifier {
         self.version
     }
 
-    /// The same rules as another version.
-    #[doc(hidden)]
+    /// The same rules as another version, for one who changes a [`Simulator`](crate::Simulator)'s
+    /// rules by hand.
     #[must_use]
     pub fn with_version(self, version: u64) -> Self {
         Self { version, ..self }

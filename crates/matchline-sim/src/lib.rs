@@ -76,6 +76,7 @@ pub use self::to_header::ToHeader;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::arrivals::{Schedule, length_without_fcs, wire_bits};
+    pub use crate::batch::Beginning;
     pub use crate::matches::Listing;
     pub use crate::probe::DropProbe;
     pub use crate::record::FIELD_NAMES;

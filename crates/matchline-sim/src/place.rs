@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::batch::Batch;
+use crate::batch::{Batch, Beginning};
 
 /// Follows a run's batches, to tell which packet of which input each one is.
 #[derive(Debug, Default)]
@@ -19,7 +19,7 @@ impl Place {
     pub(crate) fn enter(&mut self, batch: &Batch) {
         self.before_batch += self.batch_length;
         self.batch_length = batch.len() as u64;
-        if let Some(name) = batch.begins_input() {
+        if let Some(Beginning::Input(name)) = batch.beginning() {
             self.input = Some(name.clone());
             self.before_batch = 0;
         }

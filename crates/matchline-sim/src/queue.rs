@@ -52,7 +52,7 @@ impl Queue {
     #[inline(always)]
     pub(crate) fn offer(&mut self, hits: usize) -> Option<Cycles> {
         if self.newest.done > self.now {
-            if self.depth() >= self.timing.queue() {
+            if self.depth() >= self.timing.places() {
                 return None;
             }
             self.older_done.push_back(self.newest.done);

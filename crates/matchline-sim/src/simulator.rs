@@ -59,9 +59,9 @@ impl Simulator {
 
     /// Numbers and times the packets of `batch`, and adds them to the totals.
     ///
-    /// To change the rules, commit a batch that was classified with the new ones. They get a device
-    /// of their own size, which starts idle. Time and the totals run on, and a rule that did not
-    /// change keeps its counts.
+    /// To change the rules, commit a batch that was classified with the new ones, under a higher
+    /// [version](Classifier::with_version). They get a device of their own size, which starts idle.
+    /// Time and the totals run on, and a rule that did not change keeps its counts.
     ///
     /// # Errors
     ///

@@ -28,7 +28,7 @@ pub struct MatchTally {
     skipped: Skipped,
     place: Place,
     /// A packet with this many hits would have the most so far.
-    hits_to_beat: usize,
+    next_deepest_hits: usize,
     current: Version,
     /// By the index of each current rule. It is empty until the rules have been replaced.
     carried: Vec<Carried>,
@@ -57,7 +57,7 @@ impl MatchTally {
             hits_per_packet: Histogram::default(),
             skipped: Skipped::default(),
             place: Place::default(),
-            hits_to_beat: 0,
+            next_deepest_hits: 0,
             current: Version::new(classifier, listing),
             carried: Vec::new(),
             earlier_verdicts: BTreeMap::new(),
@@ -94,7 +94,7 @@ impl MatchTally {
     fn count_each_packet(&mut self, batch: &Batch) -> Option<usize> {
         let Version { classifier, counters, .. } = &mut self.current;
         let mut counted = counters.count_matches(classifier.tcam(), batch.results());
-        let mut hits_to_beat = self.hits_to_beat;
+        let mut next_deepest_hits = self.next_deepest_hits;
         let mut deepest_packet = None;
         for (index, hits) in batch.hits().counts().enumerate() {
             // A packet that fired a line has a header, so most packets need not be looked at.
@@ -107,13 +107,13 @@ impl MatchTally {
             }
             self.matches_per_packet.record(matches.into());
             self.hits_per_packet.record(hits as u64);
-            if hits >= hits_to_beat {
+            if hits >= next_deepest_hits {
                 std::hint::cold_path();
-                hits_to_beat = hits + 1;
+                next_deepest_hits = hits + 1;
                 deepest_packet = Some(index);
             }
         }
-        self.hits_to_beat = hits_to_beat;
+        self.next_deepest_hits = next_deepest_hits;
         deepest_packet
     }
 

@@ -1,13 +1,13 @@
 //! Takes packets through the modelled device in order, and totals what they cost it.
 
-mod jumps;
+mod oddities;
 mod running;
 
 use std::sync::Arc;
 
 use matchline_encoder::{Cycles, Figure};
 
-use self::jumps::JumpLog;
+use self::oddities::Oddities;
 use self::running::{RunningDevice, Traffic};
 use crate::arrivals::{ArrivalClock, Arrivals, CycleCounter, Gap};
 use crate::batch::{Batch, NOT_SERVED};
@@ -31,9 +31,9 @@ pub struct Timer {
     earlier_energy_pj: f64,
     /// It counts in cycles of the run's first device, whatever devices come later.
     timeline: TimelineRecorder,
-    /// The first device's counter, from the moment that a later device has another period.
+    /// The first device's counter, from the moment that a later device has another clock.
     timeline_counter: Option<CycleCounter>,
-    jumps: JumpLog,
+    oddities: Oddities,
 }
 
 /// The memory in which a [`Timer`] works on one batch. It suits any timer.
@@ -62,7 +62,7 @@ impl Timer {
             earlier_latency_ns: Distribution::default(),
             earlier_energy_pj: 0.0,
             timeline_counter: None,
-            jumps: JumpLog::default(),
+            oddities: Oddities::default(),
             setup,
         })
     }
@@ -78,7 +78,7 @@ impl Timer {
         let TimerScratch { hits, gaps, timeline_gaps, latencies } = scratch;
         let packets = batch.packets();
         self.place.enter(batch);
-        if batch.begins_input().is_some() {
+        if batch.beginning().is_some() {
             self.clock.begin_input();
         }
 
@@ -89,8 +89,8 @@ impl Timer {
             timeline_clock.gaps(packets, timeline_gaps, |_, _| ());
             *counter = timeline_clock.counter;
         }
-        let on_jump = |index, jump| self.jumps.add(jump, &self.place, index);
-        self.clock.gaps(packets, gaps, on_jump);
+        let on_oddity = |index, oddity| self.oddities.add(oddity, &self.place, index);
+        self.clock.gaps(packets, gaps, on_oddity);
         let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
 
         hits.clear();
@@ -108,7 +108,7 @@ impl Timer {
         self.earlier_latency_ns = self.latency_ns();
         self.earlier_energy_pj = self.energy_pj().value();
         self.running = RunningDevice::new(device, classifier.tcam());
-        if !counter.has_period_of(&self.clock.counter) {
+        if !counter.has_cycles_of(&self.clock.counter) {
             self.timeline_counter.get_or_insert(self.clock.counter);
             self.clock.counter = counter;
         }
@@ -117,7 +117,7 @@ impl Timer {
 
     /// What was amiss with the timestamps.
     pub fn warnings(&self) -> Vec<String> {
-        self.jumps.warnings()
+        self.oddities.warnings()
     }
 
     pub(crate) fn setup(&self) -> &Setup {

@@ -34,7 +34,7 @@ pub(crate) struct Timing {
     /// The most addresses that the stage emits for a packet; `usize::MAX` if there is no limit.
     match_limit: usize,
     /// How many packets the device can hold.
-    queue: usize,
+    places: usize,
 }
 
 /// The cycles at which one packet passes the parts of the device.
@@ -54,17 +54,17 @@ impl Passage {
 }
 
 impl Timing {
-    pub(crate) fn new(search: Cycles, stage: Stage, match_limit: usize, queue: usize) -> Self {
-        debug_assert!(search.get() > 0 && match_limit > 0 && queue > 0);
-        Self { search_cycles: search.get(), stage, match_limit, queue }
+    pub(crate) fn new(search: Cycles, stage: Stage, match_limit: usize, places: usize) -> Self {
+        debug_assert!(search.get() > 0 && match_limit > 0 && places > 0);
+        Self { search_cycles: search.get(), stage, match_limit, places }
     }
 
     pub(crate) fn match_limit(&self) -> usize {
         self.match_limit
     }
 
-    pub(crate) fn queue(&self) -> usize {
-        self.queue
+    pub(crate) fn places(&self) -> usize {
+        self.places
     }
 
     /// The passage of a packet that comes at cycle `arrival`, after the one that made `previous`.
@@ -99,7 +99,7 @@ impl Timing {
     /// The latency of the packet that takes the queue's last place, when all have `hits`.
     pub(crate) fn full_queue_latency(&self, hits: usize) -> Cycles {
         // The oldest packet inside is done within an idle latency, and each other an interval later.
-        let others = self.interval(hits).get().saturating_mul(self.queue as u64 - 1);
+        let others = self.interval(hits).get().saturating_mul(self.places as u64 - 1);
         Cycles::new(self.idle_latency(hits).get().saturating_add(others))
     }
 
@@ -109,9 +109,9 @@ impl Timing {
         let interval = self.interval(hits);
         let latency = self.idle_latency(hits);
         // A packet holds its place for its whole latency, so a very short queue is the tighter limit.
-        let queue = self.queue as u64;
-        if queue.saturating_mul(interval.get()) < latency.get() {
-            (queue, latency)
+        let places = self.places as u64;
+        if places.saturating_mul(interval.get()) < latency.get() {
+            (places, latency)
         } else {
             (1, interval)
         }
@@ -128,8 +128,8 @@ impl Timing {
 mod tests {
     use super::*;
 
-    fn timing(queue: usize) -> Timing {
-        Timing::new(Cycles::new(3), Stage::Paper, usize::MAX, queue)
+    fn timing(places: usize) -> Timing {
+        Timing::new(Cycles::new(3), Stage::Paper, usize::MAX, places)
     }
 
     #[test]

@@ -130,7 +130,7 @@ impl NewSide {
         let Self { batch, simulator, tally } = self;
         batch.clear();
         batch.packets_mut().extend_from_slice(old.packets());
-        batch.set_begins_input(old.begins_input().cloned());
+        batch.set_beginning(old.beginning().cloned());
 
         let mut old_records = old.records();
         loop {

@@ -152,7 +152,7 @@ impl Pcapng {
             _ => leave_unread(kind, window),
         }
         window.at += size;
-        Ok(Step::Advanced)
+        Ok(if kind == SECTION { Step::SectionBegun } else { Step::Advanced })
     }
 
     /// Drops what has arrived of an oversized block.

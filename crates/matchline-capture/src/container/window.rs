@@ -19,6 +19,8 @@ pub(super) enum Step {
     Advanced,
     /// What is left is too little to act on, and must be offered again with more after it.
     NeedsInput,
+    /// The window has moved past the header of a pcapng section.
+    SectionBegun,
     /// What is left starts with this signature.
     OtherFile(Signature),
 }

@@ -20,6 +20,17 @@ use crate::ratio::Ratio;
 /// A longer gap, in cycles, is cut to this. Any device is long idle by then.
 const LONGEST_WAIT: u64 = 1 << 63;
 
+/// After this many steps back in a row, time is said to stand still.
+pub(crate) const STANDSTILL: u64 = 32;
+
+/// Something about a packet's timestamp that suggests a wrong clock.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Oddity {
+    Jump(Jump),
+    /// It is the last of [`STANDSTILL`] early packets in a row, which all arrive at once.
+    Standstill,
+}
+
 /// The cycles between two arrivals, if that is known. It is an `Option<u64>` in half the space.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gap(u64);
@@ -66,7 +77,7 @@ impl CycleCounter {
     }
 
     /// Whether `other` counts cycles of the same length.
-    pub(crate) fn has_period_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_cycles_of(&self, other: &Self) -> bool {
         self.cycles_per_tick == other.cycles_per_tick
     }
 
@@ -116,30 +127,34 @@ impl ArrivalClock {
         self.spacing.timestamps.steps_back()
     }
 
-    /// Replaces `gaps` with the gap before each of `packets`, and tells `on_jump` the index of
-    /// each packet whose timestamp jumps.
+    /// Replaces `gaps` with the gap before each of `packets`, and tells `on_oddity` the index of
+    /// each packet whose timestamp is odd, unless a rate takes the timestamps' place.
     #[inline(never)]
     pub(crate) fn gaps(
         &mut self,
         packets: &[Packet],
         gaps: &mut Vec<Gap>,
-        mut on_jump: impl FnMut(usize, Jump),
+        mut on_oddity: impl FnMut(usize, Oddity),
     ) {
         gaps.resize(packets.len(), Gap::UNKNOWN);
+        let follows_timestamps = self.spacing.arrivals == Arrivals::Timestamps;
         let mut next = 0;
         while next < packets.len() {
-            if self.spacing.arrivals == Arrivals::Timestamps {
+            if follows_timestamps {
                 next += self.gaps_while_ordinary(&packets[next..], &mut gaps[next..]);
             }
             let Some(packet) = packets.get(next) else { break };
             gaps[next] = match self.spacing.step_to(packet) {
                 Some(Step::Gap(ticks)) => Gap(self.counter.advance(ticks)),
                 Some(Step::Jump(jump)) => {
-                    on_jump(next, jump);
+                    on_oddity(next, Oddity::Jump(jump));
                     Gap(self.counter.advance_far(jump.nanoseconds()))
                 }
                 None => Gap::UNKNOWN,
             };
+            if follows_timestamps && self.spacing.timestamps.steps_back_in_a_row() == STANDSTILL {
+                on_oddity(next, Oddity::Standstill);
+            }
             next += 1;
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! Time follows the latest timestamp so far. A card with several queues delivers packets a little
 //! out of order, and to count each way forward again would spread them out and hide their drops.
-//! One packet with a stray stamp must not move the clock, but a clock that was set back must.
+//! One packet with a stray early stamp must not move the clock, but a clock that was set back must.
 //!
 //! ```text
 //! stamp, s   100  103  102.5  104  0   105  7   9   10
@@ -62,6 +62,8 @@ pub(super) struct Timestamps {
     latest: Option<Timestamp>,
     previous: Previous,
     steps_back: u64,
+    /// How many of them came since time last moved on.
+    steps_back_in_a_row: u64,
 }
 
 impl Timestamps {
@@ -75,7 +77,11 @@ impl Timestamps {
         self.steps_back
     }
 
-    /// Says that the next timestamp is the first of another input.
+    pub(super) fn steps_back_in_a_row(&self) -> u64 {
+        self.steps_back_in_a_row
+    }
+
+    /// Says that the next timestamp is the first of another input or file.
     pub(super) fn begin_input(&mut self) {
         self.previous = Previous::EndedInput;
     }
@@ -102,6 +108,7 @@ impl Timestamps {
         let gap = u64::try_from(seconds * SECOND + nanos).ok()?;
         self.latest = Some(time);
         self.previous = Previous::Ordinary;
+        self.steps_back_in_a_row = 0;
         Some(gap)
     }
 
@@ -111,6 +118,7 @@ impl Timestamps {
         let ahead = nanoseconds_between(latest, time);
         if ahead >= 0 {
             self.latest = Some(time);
+            self.steps_back_in_a_row = 0;
             if ahead > (SECONDS_IN_A_DAY * SECOND).into() {
                 return Step::Jump(Jump { from: latest, to: time });
             }
@@ -128,6 +136,7 @@ impl Timestamps {
             _ => {}
         }
         self.steps_back += 1;
+        self.steps_back_in_a_row += 1;
         Step::Gap(0)
     }
 }

@@ -116,7 +116,11 @@ impl Summary {
         self.max_queue_depth = self.max_queue_depth.max(later.max_queue_depth);
         self.rule_hits.merge(&later.rule_hits);
         self.timeline.append(&later.timeline);
-        self.warnings.extend_from_slice(&later.warnings);
+        for warning in &later.warnings {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
         self.run.merge(&later.run);
 
         self.rules = later.rules.clone();

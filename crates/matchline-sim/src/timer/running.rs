@@ -149,6 +149,7 @@ impl RunningDevice {
     ) -> usize {
         let timing = self.timing;
         let mut cycles_until_idle = self.queue.cycles_until_idle();
+        // The period is the timeline's, and not the clock's.
         let mut left_in_period = timeline.left_in_period();
         let mut served = 0;
         let mut total_hits = 0;

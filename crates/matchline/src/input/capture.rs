@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use matchline_capture::Reader;
 use matchline_sim::Error;
+use matchline_sim::internal::Beginning;
 use tokio::io::AsyncRead;
 
 use super::bytes::{BackgroundReader, CountingReader, PollingReader};
@@ -77,7 +78,12 @@ impl Capture {
             self.opened = Some((reader, context.clone()));
         }
         let Some((reader, _)) = &mut self.opened else { return Ok(false) };
-        reader.read(&mut buffer.frames)
+        let has_packets = reader.read(&mut buffer.frames)?;
+        if buffer.frames.begins_file() {
+            // If it is the input's first file, the chain says so instead.
+            buffer.beginning = Some(Beginning::JoinedFile);
+        }
+        Ok(has_packets)
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use matchline_sim::Error;
+use matchline_sim::internal::Beginning;
 
 use super::context::Context;
 use super::source::{ReadBuffer, Source};
@@ -59,7 +60,7 @@ impl Chain {
                 if !self.has_begun_source
                     && let Some(name) = source.name()
                 {
-                    buffer.begins_input = Some(name.into());
+                    buffer.beginning = Some(Beginning::Input(name.into()));
                 }
                 self.has_begun_source = true;
                 return Ok(true);

@@ -54,7 +54,7 @@ impl Paced {
         self.given = 0;
 
         let schedule = self.schedule.get_or_insert_with(|| Schedule::new(context.arrivals));
-        if self.held.begins_input.is_some() {
+        if self.held.beginning.is_some() {
             schedule.begin_input();
         }
         let speed = self.speed.to_f64();
@@ -83,7 +83,7 @@ impl Source for Paced {
             return Ok(true);
         }
 
-        buffer.begins_input = self.held.begins_input.take();
+        buffer.beginning = self.held.beginning.take();
         for index in self.given..due_by_now {
             match self.held.frames.frame(index) {
                 Some(frame) => buffer.frames.push(frame),

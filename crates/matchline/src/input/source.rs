@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use matchline_capture::{Chunk, Packet};
 use matchline_sim::Error;
+use matchline_sim::internal::Beginning;
 
 use super::context::Context;
 
@@ -39,8 +40,8 @@ pub(super) fn only_once(name: &str) -> Error {
 pub(crate) struct ReadBuffer {
     pub(super) decoded: Vec<Packet>,
     pub(crate) frames: Chunk,
-    /// Set if the first packet is the first of a source, to that source's name.
-    pub(crate) begins_input: Option<Arc<str>>,
+    /// What the first packet is the first of, if anything.
+    pub(crate) beginning: Option<Beginning>,
 }
 
 impl ReadBuffer {
@@ -60,7 +61,8 @@ impl ReadBuffer {
     }
 
     pub(super) fn clear(&mut self) {
-        self.truncate(0);
-        self.begins_input = None;
+        self.decoded.clear();
+        self.frames.clear();
+        self.beginning = None;
     }
 }

@@ -154,7 +154,7 @@ impl Workers {
         let mut batch = spare.unwrap_or_else(|| Batch::empty(classifier.clone(), self.listing));
         let spare_frames = batch.clear();
         batch.set_classifier(&classifier);
-        batch.set_begins_input(buffer.begins_input.take());
+        batch.set_beginning(buffer.beginning.take());
         buffer.decode(batch.packets_mut());
         if self.wants_records {
             // The batch takes the frames, and leaves the memory of its old ones for the next read.

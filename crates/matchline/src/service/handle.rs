@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, ready};
 
 use matchline_capture::Packet;
@@ -14,12 +14,12 @@ use tokio_util::sync::PollSemaphore;
 use super::answer::{Answer, Answers};
 use super::workers::{Intake, Reply};
 use crate::shared_rules::SharedRules;
-use crate::threads::spawn;
+use crate::threads::{lock, spawn};
 
 /// A handle through which many tasks classify at once, on threads of its own and one modelled
 /// device. It is cheap to clone, suits any runtime, and never blocks one.
 ///
-/// A request is *accepted* when it gets a place in the queue. It then sees the rules in force at
+/// A request is *accepted* when it takes up a place in the queue. It then sees the rules in force at
 /// that moment, and is timed and counted in that order, even if its caller goes away. The threads
 /// end when the last handle is dropped, once they have finished what was accepted.
 ///
@@ -42,8 +42,8 @@ pub struct Service {
     intake: Arc<Intake>,
     when_full: WhenFull,
     places: PollSemaphore,
-    /// The place that `poll_ready` took for the next `call`.
-    reserved: Option<OwnedSemaphorePermit>,
+    /// The place that `ready` took for the next request, which may come by a shared reference.
+    reserved: Mutex<Option<OwnedSemaphorePermit>>,
 }
 
 /// What a request does if the queue has no room for it.
@@ -65,7 +65,7 @@ impl Service {
 
     fn handle(intake: Arc<Intake>, when_full: WhenFull) -> Self {
         let places = PollSemaphore::new(intake.shared.places.clone());
-        Self { intake, when_full, places, reserved: None }
+        Self { intake, when_full, places, reserved: Mutex::new(None) }
     }
 
     /// Another handle to this service, whose requests meet a full queue in the given way.
@@ -109,16 +109,16 @@ impl Service {
         &self,
         packets: impl IntoIterator<Item: Into<Packet>>,
     ) -> Result<Answers, Error> {
-        let place = match self.when_full {
-            WhenFull::Wait => self.places.clone_inner().acquire_owned().await.ok(),
-            WhenFull::Refuse => None,
-        };
+        let mut place = lock(&self.reserved).take();
+        if place.is_none() && self.when_full == WhenFull::Wait {
+            place = self.places.clone_inner().acquire_owned().await.ok();
+        }
         let reply = self.submit(place, packets)?;
         reply.answers().await
     }
 
     /// Waits until the queue has room for one request, and keeps that place for the next
-    /// [`call`](Self::call) on this handle. A handle that refuses when full does not wait.
+    /// request on this handle. A handle that refuses when full does not wait.
     ///
     /// This is tower's `ready` for every kind of request at once, so no type need be named.
     ///
@@ -212,8 +212,9 @@ impl Service {
     }
 
     fn poll_place(&mut self, task: &mut Context<'_>) -> Poll<Result<(), Error>> {
-        if self.when_full == WhenFull::Wait && self.reserved.is_none() {
-            self.reserved = ready!(self.places.poll_acquire(task));
+        if self.when_full == WhenFull::Wait && lock(&self.reserved).is_none() {
+            let place = ready!(self.places.poll_acquire(task));
+            *lock(&self.reserved) = place;
         }
         Poll::Ready(if self.is_closed() { Err(self.intake.shared.why_closed()) } else { Ok(()) })
     }
@@ -238,7 +239,7 @@ macro_rules! tower_service {
             }
 
             fn call(&mut self, request: $request) -> Self::Future {
-                let place = self.reserved.take();
+                let place = lock(&self.reserved).take();
                 let reply = self.submit(place, $packets(request));
                 Box::pin(async { reply?.answers().await.map($answer) })
             }

@@ -128,27 +128,32 @@ impl FromStr for Axis {
 /// Splits a list at its commas, except for those that can only be between thousands.
 ///
 /// No value begins with a 0 and has three digits, so `1,024,64` is 1,024 and 64, while `16,128` is
-/// two values. `1,048,576` could be one value or two, and is refused.
+/// two values. A list that has commas of both kinds, such as `1,024,16,384`, is refused.
 fn split_values(key: Key, list: &str) -> Result<Vec<String>, Error> {
     let is_three_digits = |piece: &str| piece.bytes().take_while(u8::is_ascii_digit).count() == 3;
     let mut values: Vec<String> = Vec::new();
+    let mut has_thousands = false;
+    let mut doubtful = None;
     for piece in list.split(',') {
         let number = values.last_mut().filter(|last| last.ends_with(|c: char| c.is_ascii_digit()));
-        match number {
-            Some(number) if is_three_digits(piece) && piece.starts_with('0') => {
-                number.push(',');
-                number.push_str(piece);
+        if let Some(number) = number.filter(|_| is_three_digits(piece)) {
+            let joined = format!("{number},{piece}");
+            if piece.starts_with('0') {
+                has_thousands = true;
+                *number = joined;
+                continue;
             }
-            Some(number) if is_three_digits(piece) && number.contains(',') => {
-                return Err(Error::Setting(format!(
-                    "{key} has `{number},{piece}`, which may be one number or two; write numbers \
-                     without commas, or put a space after each comma of the list"
-                )));
-            }
-            _ => values.push(piece.to_owned()),
+            doubtful.get_or_insert(joined);
         }
+        values.push(piece.to_owned());
     }
-    Ok(values)
+    match doubtful {
+        Some(doubtful) if has_thousands => Err(Error::Setting(format!(
+            "{key} has `{doubtful}`, which may be one number or two; write the numbers of a list \
+             without commas, as in 1024 or 1.2k"
+        ))),
+        _ => Ok(values),
+    }
 }
 
 impl Setting {
@@ -270,7 +275,9 @@ mod tests {
     fn a_comma_is_between_values_unless_it_cannot_be() {
         assert_eq!(values("queue=16,128,256"), json!([16, 128, 256]));
         assert_eq!(values("queue=1,024,64,2,000,000, 128"), json!([1024, 64, 2_000_000, 128]));
-        let error = "queue=1,048,576".parse::<Axis>().unwrap_err().to_string();
-        assert!(error.contains("one number or two"), "{error}");
+        for doubtful in ["queue=1,048,576", "queue=1,024,16,384", "queue=16,384,1,024"] {
+            let error = doubtful.parse::<Axis>().unwrap_err().to_string();
+            assert!(error.contains("one number or two"), "{error}");
+        }
     }
 }

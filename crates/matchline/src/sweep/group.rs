@@ -10,10 +10,11 @@
 //! often than it must be. Only a limit on matches changes what is counted.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use matchline_capture::Packet;
-use matchline_sim::internal::{Listing, MatchTally, Setup, Timer, TimerScratch, outcomes};
+use matchline_sim::internal::{
+    Beginning, Listing, MatchTally, Setup, Timer, TimerScratch, outcomes,
+};
 use matchline_sim::{Batch, Classifier, Error};
 use rayon::prelude::*;
 
@@ -30,7 +31,7 @@ const BATCHES_PER_THREAD: usize = 4;
 #[derive(Debug)]
 pub(super) struct Portion {
     pub(super) packets: Vec<Packet>,
-    pub(super) begins_input: Option<Arc<str>>,
+    pub(super) beginning: Option<Beginning>,
 }
 
 /// One row, while it runs.
@@ -98,7 +99,7 @@ impl Group {
         let batches = portions.iter().map(|portion| {
             let mut batch = Batch::empty(self.classifier.clone(), listing);
             batch.packets_mut().extend_from_slice(&portion.packets);
-            batch.set_begins_input(portion.begins_input.clone());
+            batch.set_beginning(portion.beginning.clone());
             batch
         });
         let mut waiting: VecDeque<Batch> = batches.collect();

@@ -143,7 +143,7 @@ impl Round {
             let mut packets = Vec::new();
             buffer.decode(&mut packets);
             count += packets.len();
-            portions.push(Portion { packets, begins_input: buffer.begins_input.take() });
+            portions.push(Portion { packets, beginning: buffer.beginning.take() });
         }
         Self { portions, has_more: Ok(true) }
     }

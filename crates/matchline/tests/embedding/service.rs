@@ -178,3 +178,16 @@ fn settings_out_of_range_are_refused() {
         assert!(matches!(builder.start(), Err(Error::Setting(_))));
     }
 }
+
+#[tokio::test]
+async fn a_place_that_is_kept_serves_the_next_request_of_any_kind() {
+    let mut service = Service::builder(classifier()).capacity(1).start().unwrap();
+    assert_eq!(service.ready().await.unwrap().capacity(), 0);
+    assert_eq!(service.ready().await.unwrap().classify(header(22)).await.unwrap().pcap_cnt, 1);
+    assert_eq!(service.ready().await.unwrap().call(header(22)).await.unwrap().pcap_cnt, 2);
+    assert_eq!(service.ready().await.unwrap().call(vec![header(22); 3]).await.unwrap().len(), 3);
+    assert_eq!((service.capacity(), service.is_closed()), (1, false));
+
+    service.shutdown().await.unwrap();
+    assert!(service.is_closed() && matches!(service.ready().await, Err(Error::Closed)));
+}

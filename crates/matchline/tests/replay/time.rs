@@ -12,14 +12,17 @@ const RECENTLY: u64 = 1_700_000_000 * SECOND;
 
 /// A capture with a packet at each of these nanoseconds since 1970.
 fn capture(name: &str, times: &[u64]) -> Input {
+    Input::reader(name, Cursor::new(file(Writer::pcap(Vec::new()), times)))
+}
+
+fn file(mut writer: Writer<Vec<u8>>, times: &[u64]) -> Vec<u8> {
     let mut bytes = Vec::new();
     synthesize(&Header::v4(1, 2, 6), 60, &mut bytes);
-    let mut writer = Writer::pcap(Vec::new());
     for time in times {
         let time = Timestamp::new((time / SECOND) as i64, (time % SECOND) as u32);
         writer.write(Frame::new(LinkType::ETHERNET, time, 60, &bytes)).unwrap();
     }
-    Input::reader(name, Cursor::new(writer.finish().unwrap()))
+    writer.finish().unwrap()
 }
 
 /// A replay on a device that holds one packet, for 50 ns.
@@ -69,4 +72,28 @@ fn many_jumps_make_few_warnings() {
     let warnings = replay(capture("weekly.pcap", &days)).summary.warnings;
     assert_eq!(warnings.len(), 6);
     assert_eq!(warnings[5], "more jumps in time of over a day: 34");
+}
+
+#[test]
+fn a_joined_file_that_starts_early_keeps_its_gaps_too() {
+    let writers = [Writer::pcap, Writer::new];
+    for (first, second) in writers.into_iter().flat_map(|first| writers.map(|it| (first, it))) {
+        let joined = [
+            file(first(Vec::new()), &[RECENTLY, RECENTLY + 900]),
+            file(first(Vec::new()), &[]),
+            file(second(Vec::new()), &[RECENTLY + 100, RECENTLY + 200, RECENTLY + 210]),
+        ];
+        assert_eq!(dropped(&replay(Input::reader("joined", Cursor::new(joined.concat())))), [3, 5]);
+    }
+}
+
+#[test]
+fn drops_that_a_small_step_of_the_clock_may_have_caused_are_reported() {
+    let millisecond = SECOND / 1000;
+    let before = (0..10).map(|packet| RECENTLY + packet * millisecond);
+    let after = (0..40).map(|packet| RECENTLY - SECOND / 2 + packet * millisecond);
+    let replay = replay(capture("ntp.pcap", &before.chain(after).collect::<Vec<_>>()));
+    assert_eq!(replay.summary.packets.dropped, 40);
+    let [warning] = &replay.summary.warnings[..] else { panic!("{:?}", replay.summary.warnings) };
+    assert!(warning.starts_with("ntp.pcap: packet 42 makes 32 in a row"), "{warning}");
 }
