@@ -11,9 +11,11 @@
 //! understood, passed over knowingly or reported is an error.
 
 mod banner;
+mod chain;
 mod choice;
 mod dialect;
 mod entry;
+mod filter;
 mod foreign;
 mod groups;
 mod heading;
@@ -60,7 +62,14 @@ use crate::terminal::{self, Transcript};
 pub(crate) fn claims(line: &str) -> bool {
     let line = terminal::clean_line(line);
     let Some(line) = Transcript::new(&line).next() else { return false };
-    let words = Words::new(line.text);
+    match chain::split(line) {
+        Some(commands) => commands.iter().any(|command| claims_command(command.text)),
+        None => claims_command(line.text),
+    }
+}
+
+fn claims_command(command: &str) -> bool {
+    let words = Words::new(command);
     let is_command =
         words.starts_with(&["hostname", "interface"]) && !words.after_word().is_empty();
     is_command || line::is_entry(words) || Heading::of(words).is_some()
@@ -87,7 +96,8 @@ impl<'a> Parser<'a> {
         let source = cleaned.as_ref().unwrap_or(source);
         let mut outcomes = Outcomes::new(source);
         let script = scan::scan(source, &mut outcomes)?;
-        let choice = choice::choose(&source.name, &script.statements, self.acl)?;
+        let choice = choice::choose(&source.name, &script.statements, self.acl)
+            .map_err(|error| banner::explain(error, script.open_banner))?;
         let (statements, definitions) = choice::select(script.statements, choice, &mut outcomes);
         let wrapped = wrapped::find(&statements);
 

@@ -1,8 +1,9 @@
-//! Banners and macros, whose text can be anything and is no part of the configuration.
+//! Banners, macros and jobs, whose text can be anything and is no part of the configuration.
 
 use super::heading::Heading;
 use super::line;
 use super::words::Words;
+use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Quoted};
 use crate::terminal::{Kind, Transcript};
 
@@ -37,7 +38,7 @@ impl End<'_> {
     }
 }
 
-/// How many lines of free text follow the line `opening`, if it begins a banner or a macro.
+/// How many lines of free text follow the line `opening`, if it begins a banner, a macro or a job.
 ///
 /// Pasting can lose the end of a banner. Reading on to the next such character would then hide all
 /// the lists on the way, so a banner whose end is in doubt is a fault.
@@ -45,6 +46,9 @@ pub(super) fn length<'a>(
     opening: Words<'a>,
     mut after: Transcript<'a>,
 ) -> Option<Result<usize, Fault<'a>>> {
+    if is_job(opening) {
+        return job_length(after).map(Ok);
+    }
     let end = end_of(opening)?;
     let mut length = 0;
     let mut has_lists = false;
@@ -73,6 +77,29 @@ pub(super) fn length<'a>(
         "this banner or macro seems to have lost its end, so its text is read as commands";
     let help = format!("put {} on a line after its text", Quoted(end.spelling()));
     Some(Err(Fault::new(opening.rest(), message).help(help)))
+}
+
+/// Adds to an `error` about which lists a file has that a banner with no end may be its cause.
+pub(super) fn explain(error: Diagnostic, open_banner: Option<u32>) -> Diagnostic {
+    let Some(line) = open_banner else { return error };
+    let doubt = format!("the banner or macro at line {line} seems to have lost its end");
+    let help = match error.help() {
+        Some(help) => format!("{help}; {doubt}"),
+        None => doubt,
+    };
+    error.with_help(help)
+}
+
+/// Whether a line begins a job of NX-OS's scheduler, whose commands are run later.
+fn is_job(words: Words<'_>) -> bool {
+    words.rest().starts_with("scheduler job name ")
+}
+
+/// How many lines a job has. Only in a saved configuration does it have an end of its own.
+fn job_length(mut after: Transcript<'_>) -> Option<usize> {
+    let lines = std::iter::from_fn(|| after.next_verbatim()).map(|(_, text)| Words::new(text));
+    let end = lines.take_while(|line| !is_job(*line)).position(|line| line.rest() == "end-job")?;
+    Some(end + 1)
 }
 
 /// Whether a line begins a banner or a macro, of one line or more.

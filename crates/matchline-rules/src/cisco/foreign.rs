@@ -37,6 +37,22 @@ impl Foreign {
     }
 }
 
+/// Whether `line` permits or denies something other than packets, as the rules of a user's role do.
+pub(super) fn is_other_permission(mut line: Words<'_>) -> bool {
+    line.eat("no");
+    line.eat("rule");
+    line.sequence();
+    if !line::is_action(line.take()) {
+        return false;
+    }
+    // On EOS an entry may name a VLAN before its addresses.
+    if line.eat("vlan") {
+        return !line.iter().any(line::is_like_address);
+    }
+    // A voice gateway has `permit hostname dns:example.com` among its settings.
+    line.starts_with(&["interface", "vrf", "vsan", "command", "mode", "hostname"])
+}
+
 /// Whether `line` may be the own line of something [`Foreign`].
 pub(super) fn may_be_own(line: Words<'_>) -> bool {
     // The entries of ARP lists and reflexive lists begin as those of IP lists do.

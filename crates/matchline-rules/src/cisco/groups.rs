@@ -158,6 +158,7 @@ impl<'g, 'a> Groups<'g, 'a> {
         let mut members = Members::default();
         for statement in statements {
             members.apply(statement, group, dialect)?;
+            members.warnings.extend(statement.origin.history_warning());
         }
         if let Some(first) = statements.first().filter(|it| it.origin.view == View::Excerpt) {
             let message = "a filter may have left out members of this object group";

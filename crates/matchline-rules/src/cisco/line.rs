@@ -14,7 +14,7 @@ const COMMANDS: &[&str] = &[
     "control-plane", "hostname", "vlan", "vrf", "aaa", "crypto", "username", "time-range", "key",
     "track", "spanning-tree", "tacacs-server", "radius-server", "dialer-list", "banner", "alias",
     "event", "action", "cli", "monitor", "management", "mac", "arp", "resequence", "configure",
-    "conf", "config", "exit", "exi", "ex", "end", "quit", "root", "^z", "abort",
+    "conf", "config", "exit", "exi", "ex", "end", "quit", "root", "^z", "abort", "role",
     // What NX-OS and EOS print after a list in `show` output
     "total", "configured", "active",
 ];

@@ -80,6 +80,9 @@ impl<'e, 'g, 'a> Editor<'e, 'g, 'a> {
         if origin.view == View::Excerpt && !self.state.is_whole {
             self.state.excerpt.get_or_insert(text);
         }
+        if let Some(warning) = origin.history_warning() {
+            self.outcomes.warn(warning);
+        }
         self.listings.follow(origin, &mut self.state, self.outcomes)?;
         // Neither `ip access-list resequence` nor `no` need say what kind of list it is.
         if matches!(change, Change::Open | Change::Add) {
@@ -110,8 +113,8 @@ impl<'e, 'g, 'a> Editor<'e, 'g, 'a> {
     pub(super) fn finish(mut self) -> Parsed<'a, Option<Edited<'a>>> {
         self.listings.end(&mut self.state, self.outcomes)?;
         if let Some(excerpt) = self.state.excerpt {
-            let fault = Fault::new(excerpt, "a filter may have left out entries of this list");
-            self.outcomes.warn(fault.help("show the list with no `| include` or `| exclude`"));
+            let fault = Fault::new(excerpt, "this output may leave out entries of the list");
+            self.outcomes.warn(fault.help("paste all of `show access-lists`, with no filter"));
         }
         let mut permits_later_fragments = false;
         if let Some(setting) = self.state.fragments {

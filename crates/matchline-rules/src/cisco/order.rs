@@ -39,7 +39,8 @@ pub(super) struct Entry<'a> {
 struct Place {
     /// The number that the entry holds, or else one that it is placed behind.
     number: u64,
-    line: u32,
+    /// How many entries were added before it. One line may add several.
+    arrival: usize,
 }
 
 /// The entries that have one meaning.
@@ -54,8 +55,10 @@ struct Twins {
 #[derive(Default)]
 pub(super) struct Table<'a> {
     entries: BTreeMap<Place, Entry<'a>>,
-    /// The line of the entry that holds each number.
-    holders: BTreeMap<u64, u32>,
+    /// The arrival of the entry that holds each number.
+    holders: BTreeMap<u64, usize>,
+    /// How many entries have been added, with those that were removed since.
+    arrivals: usize,
     /// The text of the remark that has each number.
     remarks: BTreeMap<u64, &'a str>,
     twins: HashMap<Rc<Meaning>, Twins>,
@@ -73,13 +76,13 @@ impl<'a> Table<'a> {
 
     /// The meanings of the entries that hold numbers, in order: the list as the device has it.
     pub(super) fn meanings(&self) -> impl Iterator<Item = &Meaning> {
-        let places = self.holders.iter().map(|(&number, &line)| Place { number, line });
+        let places = self.holders.iter().map(|(&number, &arrival)| Place { number, arrival });
         places.map(|place| &*self.entries[&place].meaning)
     }
 
     pub(super) fn holder(&self, number: u64) -> Option<&Entry<'a>> {
-        let line = *self.holders.get(&number)?;
-        self.entries.get(&Place { number, line })
+        let arrival = *self.holders.get(&number)?;
+        self.entries.get(&Place { number, arrival })
     }
 
     /// The lowest number that an entry with `meaning` holds.
@@ -104,33 +107,37 @@ impl<'a> Table<'a> {
 
     /// Adds an entry that holds `number`, which must be free.
     pub(super) fn hold(&mut self, number: u64, entry: Entry<'a>) {
-        let earlier = self.holders.insert(number, entry.line);
+        let place = self.new_place(Some(number));
+        let earlier = self.holders.insert(number, place.arrival);
         debug_assert!(earlier.is_none(), "the number {number} is taken");
         self.twins.entry(entry.meaning.clone()).or_default().numbers.insert(number);
-        self.entries.insert(Place { number, line: entry.line }, entry);
+        self.entries.insert(place, entry);
     }
 
     /// Adds a repeat of another entry behind the number `behind`, or else last.
     pub(super) fn add_repeat(&mut self, behind: Option<u64>, entry: Entry<'a>) {
-        let place = self.place(behind, entry.line);
+        let place = self.new_place(behind);
         self.twins.entry(entry.meaning.clone()).or_default().repeats.push(place);
         self.entries.insert(place, entry);
     }
 
     /// Adds a bad line, which the device would refuse, behind the number `behind`, or else last.
     pub(super) fn add_refused(&mut self, behind: Option<u64>, entry: Entry<'a>) {
-        self.entries.insert(self.place(behind, entry.line), entry);
+        let place = self.new_place(behind);
+        self.entries.insert(place, entry);
     }
 
-    fn place(&self, behind: Option<u64>, line: u32) -> Place {
+    fn new_place(&mut self, behind: Option<u64>) -> Place {
         let last = self.entries.last_key_value().map_or(0, |(place, _)| place.number);
-        Place { number: behind.unwrap_or(last), line }
+        let place = Place { number: behind.unwrap_or(last), arrival: self.arrivals };
+        self.arrivals += 1;
+        place
     }
 
     /// Removes the entry that holds `number`, with its repeats, and tells whether there was one.
     pub(super) fn remove(&mut self, number: u64) -> bool {
-        let Some(line) = self.holders.remove(&number) else { return false };
-        let entry = self.entries.remove(&Place { number, line }).expect("a holder is an entry");
+        let Some(arrival) = self.holders.remove(&number) else { return false };
+        let entry = self.entries.remove(&Place { number, arrival }).expect("a holder is an entry");
         let twins = self.twins.get_mut(&entry.meaning).expect("a holder is among its twins");
         twins.numbers.remove(&number);
         for repeat in twins.repeats.drain(..) {
@@ -169,7 +176,7 @@ impl<'a> Table<'a> {
             }
         }
         for (place, entry) in old.entries {
-            if old.holders.get(&place.number) == Some(&place.line) {
+            if old.holders.get(&place.number) == Some(&place.arrival) {
                 self.hold(renumbered[&place.number], entry);
             } else if self.number_of(&entry.meaning).is_some() {
                 self.add_repeat(None, entry);

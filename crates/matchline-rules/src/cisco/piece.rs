@@ -127,9 +127,36 @@ fn continues(before: &str, line: Words<'_>) -> bool {
     may_be_piece && !is_setting && are_of_entry(line)
 }
 
+/// Whether a line is the end of an entry as IOS echoes a long one: `$cp any host 10.0.0.1 eq 22`.
+fn is_scrolled_entry(line: Words<'_>) -> bool {
+    let Some(mut shown) = line.rest().strip_prefix('$') else { return false };
+    // Each `$` may cut a word.
+    if shown.ends_with('$') {
+        shown = shown.trim_end_matches(|c| c != ' ');
+    }
+    let mut tail = Words::new(shown.trim_start_matches(|c| c != ' '));
+    // The word that is cut may be a keyword, with the name of a group after it.
+    if !is_of_entry(tail.peek()) {
+        tail.take();
+    }
+    // Addresses and numbers alone are as likely to be the end of a route or of a NAT rule.
+    let is_telling = |word: &str| {
+        let keywords = [&["any", "host"], PORT_OPERATORS, ADDRESS_GROUPS, PORT_GROUPS];
+        let is_wildcard = word.starts_with("0.") && word != "0.0.0.0";
+        is_wildcard || keywords.iter().any(|keywords| Words::new(word).starts_with(keywords))
+    };
+    let prefixes = tail.iter().filter(|word| word.contains('/')).count();
+    are_of_entry(tail) && (tail.iter().any(is_telling) || prefixes >= 2)
+}
+
 /// The warning for a line that is in no list, if it reads like an entry or a piece of one.
 pub(super) fn stray(line: Line<'_>) -> Option<Fault<'_>> {
     let words = Words::new(line.text);
+    if is_scrolled_entry(words) {
+        let message = "this reads like an entry whose start has scrolled away, and is left out";
+        let help = "write the entry in full; `terminal width 0` keeps long lines whole";
+        return Some(Fault::new(words.rest(), message).help(help));
+    }
     // An address or a `log` that is indented belongs to the command above it.
     let is_piece = line.indent() == 0 && is_piece(words);
     if !is_piece && !holds_entry(words) {

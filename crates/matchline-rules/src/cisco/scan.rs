@@ -16,7 +16,8 @@
 //! ```
 
 use super::banner;
-use super::dialect::Signs;
+use super::chain;
+use super::dialect::{Dialect, Form, Signs};
 use super::foreign::{self, Foreign};
 use super::heading::Heading;
 use super::line;
@@ -24,7 +25,7 @@ use super::outcomes::Outcomes;
 use super::piece;
 use super::script::{Change, List, Origin, Statement, Subject, Suspicion};
 use super::session::Session;
-use super::transaction::Transaction;
+use super::transaction::{Step, Transaction};
 use super::words::Words;
 use crate::collector::Outcome;
 use crate::diagnostic::Diagnostic;
@@ -41,6 +42,8 @@ pub(super) struct Script<'a> {
     /// In the order of their lines, for each subject.
     pub(super) statements: Vec<Statement<'a>>,
     pub(super) signs: Signs,
+    /// The first line that begins a banner with no end.
+    pub(super) open_banner: Option<u32>,
 }
 
 pub(super) fn scan<'a>(
@@ -62,24 +65,22 @@ pub(super) fn scan<'a>(
         last_entry: None,
         transaction: Transaction::default(),
         is_paging: false,
+        open_banner: None,
     };
     while let Some(line) = scanner.transcript.next() {
-        match scanner.read(line) {
-            Fate::Irrelevant => scanner.outcomes.settle(line.number, Outcome::Irrelevant),
-            Fate::Statement(subject, change, text) => {
-                scanner.state(line.number, subject, change, text);
-            }
-            Fate::Undecided => scanner.undecided.push(line),
-            Fate::Warning(fault) => scanner.outcomes.warn(fault),
-            Fate::Error(fault) => return Err(source.diagnose(fault)),
-        }
-        let kept = scanner.statements.len() + scanner.undecided.len();
-        if kept + scanner.outcomes.warning_count() > MOST_KEPT {
-            return Err(limits::too_many_rules(&source.name));
+        let Some(commands) = chain::split(line) else {
+            scanner.take(line, source)?;
+            continue;
+        };
+        for command in commands {
+            scanner.take(command, source)?;
+            // A wrapped entry is known by its line, which here it would share with others.
+            scanner.last_entry = None;
         }
     }
     scanner.enter(Block::Top);
-    Ok(Script { statements: scanner.statements, signs: scanner.signs })
+    let Scanner { statements, signs, open_banner, .. } = scanner;
+    Ok(Script { statements, signs, open_banner })
 }
 
 /// What the scanner makes of a line.
@@ -122,9 +123,28 @@ struct Scanner<'a, 'o> {
     transaction: Transaction,
     /// A pager's prompt was the last thing printed.
     is_paging: bool,
+    open_banner: Option<u32>,
 }
 
 impl<'a> Scanner<'a, '_> {
+    /// Reads a line, or one command of a chain, and records its fate.
+    fn take(&mut self, line: Line<'a>, source: &Source) -> Result<(), Diagnostic> {
+        match self.read(line) {
+            Fate::Irrelevant => self.outcomes.settle(line.number, Outcome::Irrelevant),
+            Fate::Statement(subject, change, text) => {
+                self.state(line.number, subject, change, text)
+            }
+            Fate::Undecided => self.undecided.push(line),
+            Fate::Warning(fault) => self.outcomes.warn(fault),
+            Fate::Error(fault) => return Err(source.diagnose(fault)),
+        }
+        let kept = self.statements.len() + self.undecided.len();
+        if kept + self.outcomes.warning_count() > MOST_KEPT {
+            return Err(limits::too_many_rules(&source.name));
+        }
+        Ok(())
+    }
+
     fn read(&mut self, line: Line<'a>) -> Fate<'a> {
         self.is_paging |= line.follows_pager;
         let fate = match line.kind {
@@ -197,16 +217,23 @@ impl<'a> Scanner<'a, '_> {
             self.last_entry = Some((subject, line));
             return Fate::Statement(subject, Change::Continue(joint), words.rest());
         }
-        match self.transaction.read(words, &mut self.statements, self.outcomes) {
-            Ok(false) => {}
-            Ok(true) => return self.end_block(line),
-            Err(fault) => return Fate::Error(fault),
+        let is_xr = self.signs.dialect(Form::Unheaded) == Dialect::IosXr;
+        let is_exec = matches!(line.kind, Kind::Typed(Prompt { mode: None, .. }));
+        if let Some(step) = Step::of(words, is_xr && !is_exec) {
+            match self.transaction.take(step, words.rest(), &mut self.statements, self.outcomes) {
+                Ok(()) if matches!(step, Step::Discard) => return self.end_block(line),
+                Ok(()) => {}
+                Err(fault) => return Fate::Error(fault),
+            }
         }
         if let Some(length) = banner::length(words, self.transcript) {
             self.end_block(line);
             return match length {
                 Ok(length) => self.skip_lines(length),
-                Err(fault) => Fate::Warning(fault),
+                Err(fault) => {
+                    self.open_banner.get_or_insert(line.number);
+                    Fate::Warning(fault)
+                }
             };
         }
         match self.block {
@@ -302,8 +329,10 @@ impl<'a> Scanner<'a, '_> {
     /// Reads a line that is in no list or group.
     fn read_outside(&mut self, line: Line<'a>) -> Fate<'a> {
         let words = Words::new(line.text);
-        // A voice gateway has `permit hostname dns:example.com` among its settings.
-        let is_entry = line::is_like_entry(words) && words.after_word().peek() != "hostname";
+        if foreign::is_other_permission(words) {
+            return Fate::Irrelevant;
+        }
+        let is_entry = line::is_like_entry(words);
         self.check_for_interruption(line, is_entry);
         if is_entry {
             let subject = Subject::List(List::UNHEADED);

@@ -164,6 +164,15 @@ pub(super) struct Origin<'a> {
     pub(super) cause: &'a str,
 }
 
+impl<'a> Origin<'a> {
+    /// The warning for a statement from here, if it is from a [`View::History`].
+    pub(super) fn history_warning(self) -> Option<Fault<'a>> {
+        let message = "this prints changes that may be old or not in force; they are read as made";
+        let help = "paste the output of `show running-config` in its place";
+        (self.view == View::History).then(|| Fault::new(self.cause, message).help(help))
+    }
+}
+
 /// How a statement stands to those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum View {
@@ -174,4 +183,6 @@ pub(super) enum View {
     Listing(u32),
     /// It is in such output, but a filter such as `| include` has left out other lines.
     Excerpt,
+    /// It is in output that shows changes, which may be old, refused or never made.
+    History,
 }

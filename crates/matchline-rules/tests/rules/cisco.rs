@@ -2,6 +2,7 @@ mod check;
 mod dialects;
 mod edits;
 mod pasted;
+mod sessions;
 mod stray_lines;
 
 use matchline_rules::{Loader, RuleSet};
