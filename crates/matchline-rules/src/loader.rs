@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -48,6 +49,15 @@ enum Input {
 enum Variables {
     File(PathBuf),
     One { name: String, value: String },
+}
+
+impl Variables {
+    fn layer(&self) -> Result<snort::Layer<'_>, Diagnostic> {
+        Ok(match self {
+            Self::File(path) => snort::Layer::File(Rc::new(uncoloured(decode::file(path)?))),
+            Self::One { name, value } => snort::Layer::Value { name, value },
+        })
+    }
 }
 
 impl Loader {
@@ -118,12 +128,13 @@ impl Loader {
     pub fn files(&self) -> Vec<PathBuf> {
         let rule_files = self.rule_files();
         let mut snort = self.snort_parser();
-        for (index, given) in self.variables.iter().enumerate() {
-            if !matches!(given, Variables::File(path) if !path.is_file()) {
-                // A fault only ends the list early. It is the load that reports it.
-                let _ = self.read_variables(index, &mut snort, &mut Collector::default());
-            }
-        }
+        let regular = self.variables.iter().filter(|given| match given {
+            Variables::File(path) => path.is_file(),
+            Variables::One { .. } => true,
+        });
+        // A fault only ends the list early. It is the load that reports it.
+        let layers: Vec<_> = regular.filter_map(|given| given.layer().ok()).collect();
+        let _ = snort::configure(&mut snort, &layers, &mut Collector::default());
         for path in &rule_files {
             if let Some(source) = self.snort_source(path) {
                 snort.follow_includes(source);
@@ -183,9 +194,9 @@ impl Loader {
         let mut native = native::Parser::default();
         let mut cisco = cisco::Parser::new(self.acl.as_deref());
         let mut snort = self.snort_parser();
-        for index in 0..self.variables.len() {
-            self.read_variables(index, &mut snort, collector)?;
-        }
+        let layers: Vec<_> =
+            self.variables.iter().map(Variables::layer).collect::<Result<_, _>>()?;
+        snort::configure(&mut snort, &layers, collector)?;
         // A file that the user named is read in its own turn, and not where another includes it.
         for path in self.rule_files() {
             snort.includes.claim_rules(&path);
@@ -232,30 +243,6 @@ impl Loader {
         let with_stock = configurations.is_empty();
         let includes = snort::Includes::new(configurations, self.include_boundary.as_deref());
         snort::Parser::new(includes, with_stock)
-    }
-
-    /// Reads the file or the value at `index` among those given.
-    fn read_variables(
-        &self,
-        index: usize,
-        snort: &mut snort::Parser,
-        collector: &mut Collector,
-    ) -> Result<(), Diagnostic> {
-        match &self.variables[index] {
-            Variables::One { name, value } => snort.give(name, value),
-            Variables::File(path) => {
-                let later = self.variables[index..].iter().filter_map(|given| match given {
-                    Variables::One { name, value } => Some((name.as_str(), value.as_str())),
-                    Variables::File(_) => None,
-                });
-                snort.configure(
-                    uncoloured(decode::file(path)?),
-                    &later.collect::<Vec<_>>(),
-                    collector,
-                )?;
-            }
-        }
-        Ok(())
     }
 }
 

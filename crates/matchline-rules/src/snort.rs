@@ -9,6 +9,8 @@ mod comments;
 mod engine;
 mod header;
 mod includes;
+mod later;
+mod layers;
 mod lua;
 mod negation;
 mod options;
@@ -24,5 +26,6 @@ mod variables;
 mod yaml;
 
 pub(crate) use includes::Includes;
+pub(crate) use layers::{Layer, configure};
 pub(crate) use parser::Parser;
 pub(crate) use recognise::{claims, is_address_list};

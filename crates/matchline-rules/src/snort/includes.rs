@@ -35,6 +35,19 @@ pub(super) enum Refusal {
 }
 
 impl Refusal {
+    /// Whether the file is merely not to be had. A configuration is read without such a file, since
+    /// it is often copied alone, and most of what it includes sets no variables.
+    pub(super) fn is_unavailable(&self) -> bool {
+        matches!(self, Self::Missing(_) | Self::Undefined | Self::Unreadable(_))
+    }
+
+    /// As [`Self::fault`], for a configuration that is read without the file.
+    pub(super) fn warning<'a>(&self, at: &'a str, name: &str) -> Fault<'a> {
+        let mut fault = self.fault(at, name);
+        fault.complaint.message += "; variables may differ without it";
+        fault
+    }
+
     /// The fault of the include that is written as `at`, and names `name`.
     pub(super) fn fault<'a>(&self, at: &'a str, name: &str) -> Fault<'a> {
         let (reason, help) = match self {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::engine::{Engine, NAME_THE_ENGINE};
 use super::includes::{Beside, Includes, Refusal};
+use super::later::Later;
 use super::rule_reader::RuleReader;
 use super::statements::{self, Kind, Statement};
 use super::{comments, lua, recognise, yaml};
@@ -39,25 +40,24 @@ impl Parser {
     }
 
     /// Defines one variable, over all earlier definitions.
-    pub(crate) fn give(&mut self, name: &str, value: &str) {
+    pub(super) fn give(&mut self, name: &str, value: &str) {
         self.reader.variables.lists.begin_layer();
         self.reader.variables.give(name, value);
         self.reader.variables.lists.begin_layer();
     }
 
-    /// Reads a `snort.conf`, a `snort.lua` or a `suricata.yaml`. `later` holds the names and values
-    /// that the user gave after it.
-    pub(crate) fn configure(
+    /// Reads a `snort.conf`, a `snort.lua` or a `suricata.yaml`. `later` holds what the
+    /// user defined after it.
+    pub(super) fn configure(
         &mut self,
-        source: Source,
-        later: &[(&str, &str)],
+        source: &Rc<Source>,
+        later: &Later,
         collector: &mut Collector,
     ) -> Result<Complete, Diagnostic> {
         if source.text.len() > limits::VARIABLES {
             return Err(limits::too_many_variables(&source.name));
         }
-        let source = Rc::new(source);
-        let engine = recognise::engine_of(&source);
+        let engine = recognise::engine_of(source);
         if engine != Engine::Unknown {
             self.reader.engine = engine;
         } else if let Some((_, line)) = source.lines().next() {
@@ -70,12 +70,17 @@ impl Parser {
         let variables = &mut self.reader.variables;
         let includes = &mut self.includes;
         let complete = match engine {
-            Engine::Suricata => yaml::read(source, variables, includes, collector)?,
-            Engine::Snort3 => lua::read(&source, later, variables, includes, collector)?,
-            _ => self.file(&source, Purpose::Configuration, collector)?,
+            Engine::Suricata => yaml::read(source.clone(), variables, includes, collector)?,
+            Engine::Snort3 => lua::read(source, later, variables, includes, collector)?,
+            _ => self.file(source, Purpose::Configuration, collector)?,
         };
         self.reader.variables.lists.begin_layer();
         Ok(complete)
+    }
+
+    /// What configurations have defined since the last call.
+    pub(super) fn take_configured(&mut self) -> Vec<(Rc<str>, Meaning)> {
+        std::mem::take(&mut self.reader.variables.configured)
     }
 
     pub(crate) fn parse(
@@ -262,12 +267,15 @@ impl Parser {
             return Ok(Outcome::Irrelevant);
         }
         self.includes.note_needed(refusal);
-        let fault = refusal.fault(statement.written, name);
-        // Without a file of rules the others still match rightly. Without a part of the
-        // configuration, every variable would be a guess.
-        if purpose == Purpose::Configuration || matches!(refusal, Refusal::TooMany) {
-            return Err(source.diagnose(fault));
-        }
+        let is_configuration = purpose == Purpose::Configuration;
+        let fault = if is_configuration && refusal.is_unavailable() {
+            refusal.warning(statement.written, name)
+        } else if is_configuration || matches!(refusal, Refusal::TooMany) {
+            return Err(source.diagnose(refusal.fault(statement.written, name)));
+        } else {
+            // Without a file of rules the others still match rightly.
+            refusal.fault(statement.written, name)
+        };
         self.reader.variables.note_left_out(&source.location(source.line_of(statement.written)));
         Ok(collector.report(source, fault))
     }

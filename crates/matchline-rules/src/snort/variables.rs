@@ -13,6 +13,8 @@ pub(super) struct Variables {
     pub(super) lists: Lists,
     /// The names that the user set, which a definition among the rules does not change.
     pinned: HashSet<Rc<str>>,
+    /// What configurations have defined, in order.
+    pub(super) configured: Vec<(Rc<str>, Meaning)>,
     /// The size of all definitions so far.
     bytes: usize,
 }
@@ -26,7 +28,7 @@ impl Variables {
                 lists.define(untyped(name, value, Origin::Stock));
             }
         }
-        Self { lists, pinned: HashSet::default(), bytes: 0 }
+        Self { lists, pinned: HashSet::default(), configured: Vec::new(), bytes: 0 }
     }
 
     /// Takes a value that the user gave by itself.
@@ -38,6 +40,7 @@ impl Variables {
     /// Takes a definition from a configuration.
     pub(super) fn configure(&mut self, definition: Definition) -> Result<(), Diagnostic> {
         self.pinned.insert(definition.name.clone());
+        self.configured.push((definition.name.clone(), definition.meaning.clone()));
         self.define(definition)
     }
 

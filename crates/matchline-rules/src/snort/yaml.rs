@@ -311,7 +311,6 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// A file that cannot be included is an error, since it could have set any variable.
     fn include(
         &mut self,
         file: &File,
@@ -323,7 +322,15 @@ impl Reader<'_> {
             Ok(source) => self.file(source, place).map(drop),
             Err(refusal) => {
                 self.includes.note_needed(&refusal);
-                Err(file.source.diagnose(refusal.fault(file.at(id), name)))
+                let at = file.at(id);
+                if !refusal.is_unavailable() {
+                    return Err(file.source.diagnose(refusal.fault(at, name)));
+                }
+                // Looking for a file and finding its line is work that aliases could multiply.
+                self.visits += MOST_VISITS / limits::INCLUDES;
+                self.collector.report(&file.source, refusal.warning(at, name));
+                self.variables.note_left_out(&file.source.location(file.source.line_of(at)));
+                Ok(())
             }
         }
     }

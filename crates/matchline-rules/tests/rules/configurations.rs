@@ -44,9 +44,18 @@ fn a_configuration_follows_its_includes() {
     let paging = folder.configuring("page ip any any -> any any");
     assert_eq!(paging.load().unwrap()[id(1)].action(), Some("page"));
     assert_eq!(folder.listed(&paging), ["main", "sub/site.conf", "sub/near.conf"]);
-    for include in ["site.conf", "$ETC/site.conf", "main"] {
-        let folder = Folder::of(&[("main", &format!("ipvar NET any\ninclude {include}"))]);
-        assert_refused(folder.configuring(USES_NET), "main:2");
+    let circle = Folder::of(&[("main", "ipvar NET any\ninclude main")]);
+    assert_refused(circle.configuring(USES_NET), "main:2");
+}
+
+#[test]
+fn a_missing_include_is_an_error_only_to_a_rule_that_lacks_a_variable() {
+    for include in ["site.conf", "$ETC/site.conf"] {
+        let folder = Folder::of(&[("main", &format!("ipvar NET 1.1.1.1\ninclude {include}"))]);
+        let rules = folder.configuring(USES_NET).load().unwrap();
+        assert_eq!(source_of(&rules), "1.1.1.1");
+        assert_warned(&rules, "main:2", "variables may differ");
+        assert_refused(folder.configuring("alert ip $OTHER any -> any any"), "main:2");
     }
 }
 

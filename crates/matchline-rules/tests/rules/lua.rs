@@ -57,7 +57,6 @@ fn other_files_are_run_and_listed() {
         assert_eq!(folder.net(), "1.1.1.1", "{text}");
         assert_eq!(folder.configuring(USES_NET).files().len(), 3);
     }
-    assert_refused(script("NET = 'any'\ninclude 'site.lua'").configuring(USES_NET), "main:2");
     assert_refused(script("include 'main'").configuring(USES_NET), "would include itself");
 }
 
@@ -105,9 +104,9 @@ fn the_environment_is_never_guessed() {
 #[test]
 fn a_script_that_does_more_than_compute_is_refused_at_its_line() {
     for (line, words) in [
-        ("if io then NET = 'any' end", "`io` is not available"),
+        ("if debug then NET = 'any' end", "`debug` is not available"),
         ("pcall(error)", "`pcall` is not available"),
-        ("os.time()", "cannot be run"),
+        ("os.exit()", "cannot be run"),
         ("NET = math.random(9)", "cannot be run"),
         ("NET = MISSING .. 'x'", "MISSING"),
         ("while true do end", "past the limit"),
@@ -128,4 +127,89 @@ fn a_negation_of_only_the_first_item_is_reported() {
     let rules = folder.configuring(USES_NET).load().unwrap();
     assert_eq!(source_of(&rules), "2.2.2.2");
     assert_warned(&rules, "main:2", "only its first item");
+}
+
+#[test]
+fn a_later_file_moves_what_the_script_derives() {
+    let main = "HOME_NET = '2.0.0.0/8'\nNET = '!' .. HOME_NET
+                i = 0\nwhile i < 3 do i = i + 1 end
+                ips = { variables = { nets = { HOME_NET = HOME_NET, NET = NET } } }";
+    for (site, net) in [
+        ("ipvar HOME_NET 3.0.0.0/8", "!3.0.0.0/8"),
+        ("ipvar HOME_NET [$HOME_NET,3.0.0.0/8]", "!2.0.0.0/7"),
+        ("ipvar SITE 3.0.0.0/8\nipvar HOME_NET $SITE", "!3.0.0.0/8"),
+        ("HOME_NET = '3.0.0.0/8'\ni = 1", "!3.0.0.0/8"),
+        ("HOME_NET = HOME_NET .. ' 3.0.0.0/8'", "!2.0.0.0/7"),
+        ("vars:\n  address-groups:\n    HOME_NET: 3.0.0.0/8", "!3.0.0.0/8"),
+    ] {
+        let folder = Folder::of(&[("main", main), ("site", site)]);
+        let layered = folder.configuring(USES_NET).vars_file(folder.path("site"));
+        assert_eq!(source_of(&layered.load().unwrap()), net, "{site}");
+        let given = layered.var("HOME_NET", "4.0.0.0/8").load().unwrap();
+        assert_eq!(source_of(&given), "!4.0.0.0/8", "{site}");
+    }
+}
+
+#[test]
+fn a_local_that_a_later_definition_cannot_move_is_reported() {
+    let folder = script("A = 1\nlocal B, HOST = 1, '1.1.1.1'\nNET = HOST");
+    assert_eq!(folder.net(), "1.1.1.1");
+    let rules = folder.configuring(USES_NET).var("HOST", "2.2.2.2").load().unwrap();
+    assert_warned(&rules, "main:2", "`HOST` is local");
+}
+
+#[test]
+fn only_what_depends_on_a_missing_file_is_unknown() {
+    let without = |file, line| script(&format!("NET = '1.1.1.1'\ninclude '{file}'\n{line}"));
+    for file in ["snort_defaults.lua", "site.lua"] {
+        for line in [
+            "",
+            "ips = { include = RULE_PATH .. '/a.rules', variables = default_variables }",
+            "wizard = default_wizard\nwizard.curses = {}\ntable.insert(wizard.spells, {})",
+            "HTTP_PORTS = HTTP_PORTS .. ' 81'\nif lab then NET = 'any' end",
+            "NET = 'any'\nips = { variables = default_variables }
+             default_variables.nets.NET = '1.1.1.1'",
+        ] {
+            let rules = without(file, line).configuring(USES_NET).load().unwrap();
+            assert_eq!(source_of(&rules), "1.1.1.1", "{line}");
+            assert_warned(&rules, "main:2", "variables may differ");
+        }
+        for line in ["NET = DNS_SERVERS .. ' 2.2.2.2'", "NET = default_variables.nets.DNS_SERVERS"]
+        {
+            assert_refused(without(file, line).configuring(USES_NET), "depends on the missing");
+        }
+    }
+}
+
+#[test]
+fn only_what_depends_on_the_machine_is_unknown() {
+    let after_net = |line| script(&format!("NET = '1.1.1.1'\n{line}"));
+    for line in ["package.path = package.path .. ';?.lua'", "io.write('a')\nio.stderr:write('b')"] {
+        assert_eq!(after_net(line).net(), "1.1.1.1", "{line}");
+    }
+    for line in [
+        "logs = 'logs/' .. os.date('%Y')",
+        "started = os.time() + 1",
+        "print('snort ' .. SNORT_VERSION)",
+        "local ffi = require('ffi') ffi.cdef('int f();')",
+        "local log = io.open('log', 'w') log:write('a') log:close()",
+    ] {
+        let rules = after_net(line).configuring(USES_NET).load().unwrap();
+        assert_eq!(source_of(&rules), "1.1.1.1", "{line}");
+        assert_warned(&rules, "main:2", "is not known here");
+    }
+    for line in [
+        "if SNORT_MINOR_VERSION > 1 then NET = 'any' end",
+        "if os.date('*t').hour > 8 then NET = 'any' end",
+        "NET = io.open('net'):read()",
+        "NET = package.path",
+    ] {
+        assert_refused(after_net(line).configuring(USES_NET), "this variable depends on");
+    }
+}
+
+#[test]
+fn repeating_nothing_takes_no_work() {
+    let folder = script("for i = 1, 1000 do NET = ('1'):rep(4, '.') .. (''):rep(2^31 - 1) end");
+    assert_eq!(folder.net(), "1.1.1.1");
 }

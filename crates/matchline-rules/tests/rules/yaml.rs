@@ -63,9 +63,12 @@ fn addresses_and_ports_have_names_of_their_own() {
 }
 
 #[test]
-fn a_file_that_cannot_be_included_is_an_error_and_is_listed() {
+fn a_file_that_cannot_be_included_is_reported_and_listed() {
     let folder = Folder::of(&[("main", "include: [there, gone]"), ("there", FIRST)]);
-    assert_refused(folder.configuring(USES_NET), "`gone` cannot be included");
+    let rules = folder.configuring(USES_NET).load().unwrap();
+    assert_eq!(source_of(&rules), "1.1.1.1");
+    assert_warned(&rules, "main:1", "variables may differ");
+    assert_refused(folder.configuring("alert ip $UNSET any -> any any"), "main:1");
     assert_eq!(folder.listed(&folder.configuring(USES_NET)), ["main", "there", "gone"]);
     let circle = Folder::of(&[("main", "include: next"), ("next", "a: 1\ninclude: ./main")]);
     assert_refused(circle.configuring(USES_NET), "next:2");

@@ -4,12 +4,13 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
+use mlua::debug::DebugEvent;
 use mlua::{Function, HookTriggers, Lua, LuaOptions, StdLib, Table, Value, VmState};
 
 /// What a script may use. A stock configuration takes some thousands of instructions.
 const INSTRUCTIONS: u32 = 2_000_000;
 const MEMORY: usize = 64 << 20;
-const TIME: Duration = Duration::from_secs(10);
+pub(super) const TIME: Duration = Duration::from_secs(10);
 
 /// The parts of Lua's library that only compute.
 #[rustfmt::skip]
@@ -21,14 +22,21 @@ const OFFERED: &[&str] = &[
 /// What Snort's Lua has and this one lacks. To read one as `nil` would be a guess.
 #[rustfmt::skip]
 pub(super) const WITHHELD: &[&str] = &[
-    "bit", "collectgarbage", "coroutine", "debug", "ffi", "getfenv", "getmetatable", "io", "jit",
-    "load", "loadfile", "loadstring", "module", "package", "pcall", "rawequal", "rawget", "rawset",
-    "setfenv", "setmetatable", "xpcall", "SNORT_VERSION", "SNORT_MINOR_VERSION",
-    "SNORT_PATCH_VERSION", "SNORT_SUBLEVEL_VERSION",
+    "bit", "coroutine", "debug", "getfenv", "getmetatable", "load", "loadfile", "loadstring",
+    "module", "pcall", "rawequal", "rawget", "rawset", "setfenv", "setmetatable", "xpcall",
 ];
 
 /// Snort's functions that have no bearing on variables.
-const IDLE: &[&str] = &["print", "snort_whitelist_append", "snort_whitelist_add_prefix"];
+const IDLE: &[&str] =
+    &["collectgarbage", "print", "snort_whitelist_append", "snort_whitelist_add_prefix"];
+
+/// The limit on memory bounds the work of `string.rep`, unless what it repeats is empty.
+const BOUNDED_REP: &str = "
+    local rep = string.rep
+    function string.rep(text, count, separator)
+        if text == '' and (separator or '') == '' then return '' end
+        return rep(text, count, separator)
+    end";
 
 /// Compiles a file that Lua is to call `name`.
 pub(super) fn compile(lua: &Lua, name: &str, proxy: &Table, text: &str) -> mlua::Result<Function> {
@@ -42,23 +50,39 @@ pub(super) fn compile(lua: &Lua, name: &str, proxy: &Table, text: &str) -> mlua:
 }
 
 /// Lua 5.2, which is the nearest to Snort's LuaJIT: it has `goto`, and one kind of number.
-pub(super) fn limited_lua() -> mlua::Result<Lua> {
-    const STEP: u32 = 1000;
+pub(super) fn limited_lua(time: Duration) -> mlua::Result<Lua> {
+    const STEP: u32 = 100;
     let lua = Lua::new_with(StdLib::STRING | StdLib::TABLE | StdLib::MATH, LuaOptions::new())?;
     lua.set_memory_limit(MEMORY)?;
+    lua.load(BOUNDED_REP).exec()?;
     let started = Instant::now();
     let executed = Cell::new(0);
-    lua.set_hook(HookTriggers::new().every_nth_instruction(STEP), move |_, frame| {
-        executed.set(executed.get() + STEP);
-        if executed.get() > INSTRUCTIONS || started.elapsed() > TIME {
-            let file = frame.source().short_src.unwrap_or_default();
-            let line = frame.current_line().unwrap_or(1);
+    // A call into the library is one instruction however long it takes, so each reads the clock.
+    let triggers = HookTriggers::new().every_nth_instruction(STEP).on_calls();
+    lua.set_hook(triggers, move |lua, frame| {
+        if frame.event() == DebugEvent::Count {
+            executed.set(executed.get() + STEP);
+        }
+        if executed.get() > INSTRUCTIONS || started.elapsed() >= time {
+            let (file, line) = running_line(lua).unwrap_or((0, 1));
             let cause = "it goes on past the limit of 2 million instructions or 10 seconds";
-            return Err(mlua::Error::runtime(format!("{file}:{line}: {cause}")));
+            return Err(mlua::Error::runtime(format!("file {file}:{line}: {cause}")));
         }
         Ok(VmState::Continue)
     })?;
     Ok(lua)
+}
+
+/// The innermost line of a script that is running: the N of its `file N`, and its number.
+pub(super) fn running_line(lua: &Lua) -> Option<(usize, u32)> {
+    /// More than the library and the stand-ins put on the stack.
+    const LEVELS: usize = 8;
+    (0..LEVELS).find_map(|level| {
+        lua.inspect_stack(level, |frame| {
+            let chunk = frame.source().source?;
+            Some((chunk.strip_prefix("=file ")?.parse().ok()?, frame.current_line()? as u32))
+        })?
+    })
 }
 
 /// The globals that a script begins with, but for those that need the sandbox.
@@ -87,5 +111,17 @@ pub(super) fn text_of(value: &Value) -> Option<String> {
         Value::Integer(number) => Some(number.to_string()),
         Value::Number(number) => Some(number.to_string()),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_call_reads_the_clock_however_few_instructions_have_run() {
+        let lua = limited_lua(Duration::ZERO).unwrap();
+        let error = lua.load("return ('x'):upper()").exec().unwrap_err();
+        assert!(error.to_string().contains("past the limit"), "{error}");
     }
 }

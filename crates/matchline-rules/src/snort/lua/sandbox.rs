@@ -6,43 +6,30 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, MultiValue, Table, Value};
 
-use super::runtime::{WITHHELD, compile, library, limited_lua, table_at, text_of};
+use super::results::{Line, Missing, Results};
+use super::runtime::{
+    TIME, WITHHELD, compile, library, limited_lua, running_line, table_at, text_of,
+};
+use super::stand_ins::{Guess, MARK, StandIns};
 use super::surroundings::Surroundings;
 use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Quoted};
 use crate::limits;
 use crate::list::Namespace;
 use crate::snort::includes::{Beside, Includes, Refusal};
+use crate::snort::later;
 use crate::source::Source;
 use crate::stray;
+
+/// The modules that `require` finds without a file.
+const BUILT_IN: &[&str] = &["ffi", "io", "jit", "math", "os", "package", "string", "table"];
 
 /// The files that come with Snort 3 and set no variables, so that they may be missing.
 const WITHOUT_VARIABLES: &[&str] =
     &["file_magic.lua", "classification.lua", "reference.lua", "snort_config.lua"];
 
-/// A line of a script.
-#[derive(Clone, Debug)]
-pub(super) struct Line {
-    pub(super) source: Rc<Source>,
-    pub(super) number: u32,
-}
-
-impl Line {
-    pub(super) fn text(&self) -> &str {
-        self.source.line(self.number).trim_ascii()
-    }
-}
-
-/// What a script leaves behind.
-#[derive(Default)]
-pub(super) struct Results {
-    /// Each global that is a string or a number, and each item of `ips.variables`.
-    pub(super) values: BTreeMap<(Namespace, String), (String, Line)>,
-    /// The variables of the environment that it asked for and that have no value.
-    pub(super) unset: BTreeMap<String, Line>,
-    /// The include of `snort_defaults.lua`, if that file is missing.
-    pub(super) missing_defaults: Option<(Line, String, Refusal)>,
-}
+/// How many missing files are noted, since each warning takes a pass over its file.
+const MOST_MISSING: usize = 100;
 
 /// Runs `source`. What it found so far is returned even if it fails.
 pub(super) fn run(
@@ -53,7 +40,6 @@ pub(super) fn run(
     let sandbox = Sandbox {
         surroundings,
         includes: RefCell::new(includes),
-        files: RefCell::default(),
         assignments: RefCell::default(),
         last_undefined: RefCell::default(),
         results: RefCell::default(),
@@ -76,8 +62,6 @@ struct Assignment {
 struct Sandbox<'s> {
     surroundings: &'s Surroundings<'s>,
     includes: RefCell<&'s mut Includes>,
-    /// The files that have been run. Lua knows the Nth as `file N`.
-    files: RefCell<Vec<Rc<Source>>>,
     assignments: RefCell<BTreeMap<String, Assignment>>,
     /// The last global that was read and had no value.
     last_undefined: RefCell<Option<(String, Line)>>,
@@ -88,15 +72,29 @@ struct Sandbox<'s> {
 
 impl Sandbox<'_> {
     fn run(&self, source: &Rc<Source>) -> mlua::Result<()> {
-        let lua = limited_lua()?;
+        let lua = limited_lua(TIME)?;
         // The script sees `proxy`, which stays empty so that every use of a global is noticed.
         let proxy = lua.create_table()?;
-        let globals = library(&lua)?;
+        let globals = &library(&lua)?;
         globals.set("_G", &proxy)?;
         let required = lua.create_table()?;
         lua.scope(|scope| {
+            let ask = scope.create_function(|lua, name: String| {
+                self.ask(lua, Quoted(&name).to_string());
+                Ok(())
+            })?;
+            let stand_ins = StandIns::new(&lua, self.surroundings.guess, ask)?;
+            for module in stand_ins.modules.pairs::<Value, Value>() {
+                let (name, module) = module?;
+                globals.set(name, module)?;
+            }
+            let getenv = scope.create_function(|lua, name: String| Ok(self.getenv(lua, &name)))?;
+            globals.get::<Table>("os")?.set("getenv", getenv)?;
+
             let metatable = lua.create_table()?;
-            let read = |lua: &Lua, (_, key): (Value, Value)| self.read_global(lua, &globals, key);
+            let read = move |lua: &Lua, (_, key): (Value, Value)| {
+                self.read_global(lua, globals, &stand_ins, key)
+            };
             metatable.set("__index", scope.create_function(read)?)?;
             let write = |lua: &Lua, (_, key, value): (Value, Value, Value)| {
                 self.note_assignment(lua, &key, &value);
@@ -113,6 +111,9 @@ impl Sandbox<'_> {
             globals.set("include", &include)?;
             globals.set("dofile", include)?;
             let require = |lua: &Lua, module: String| {
+                if BUILT_IN.contains(&module.as_str()) {
+                    return proxy.get::<Value>(module);
+                }
                 if !required.contains_key(&*module)? {
                     let returned =
                         self.include(lua, &proxy, &(module.replace('.', "/") + ".lua"))?;
@@ -122,24 +123,18 @@ impl Sandbox<'_> {
                 required.get::<Value>(module)
             };
             globals.set("require", scope.create_function(require)?)?;
-            let os = lua.create_table()?;
-            os.set(
-                "getenv",
-                scope.create_function(|lua, name: String| Ok(self.getenv(lua, name)))?,
-            )?;
-            globals.set("os", os)?;
 
             self.run_file(&lua, &proxy, source).map(drop)
         })?;
-        self.collect(&globals)
+        self.collect(globals)
     }
 
     fn run_file(&self, lua: &Lua, proxy: &Table, source: &Rc<Source>) -> mlua::Result<MultiValue> {
         if source.text.len() > limits::VARIABLES {
             return Err(self.stop(limits::too_many_variables(&source.name)));
         }
-        let name = format!("=file {}", self.files.borrow().len());
-        self.files.borrow_mut().push(source.clone());
+        let name = format!("=file {}", self.results.borrow().files.len());
+        self.results.borrow_mut().files.push(source.clone());
         let compile = |text: &str| compile(lua, &name, proxy, text);
         let function = compile(&source.text).map_err(|error| {
             let (line, cause) = self.place_and_cause(&error, source);
@@ -166,10 +161,10 @@ impl Sandbox<'_> {
 
     fn failure_at(&self, line: &Line, cause: &str) -> Diagnostic {
         let results = self.results.borrow();
-        let help = if let Some(name) = results.unset.keys().next() {
-            format!("if it needs the environment, give that as in `--var {name}=VALUE`")
-        } else if results.missing_defaults.is_some() {
-            "it may need snort_defaults.lua, which is missing".into()
+        let help = if let Some(missing) = results.missing.first() {
+            format!("it may need {}, which cannot be included", Quoted(&missing.name))
+        } else if let Some(what) = results.asked.keys().next() {
+            format!("it may need {what}; `--var NAME=VALUE` sets a global, and the environment")
         } else {
             "correct the line, or give `--vars` a file that only sets the variables".into()
         };
@@ -182,7 +177,7 @@ impl Sandbox<'_> {
         let text = error.to_string();
         let place_in = |after_word: &'_ str| {
             let mut parts = after_word.splitn(3, ':');
-            self.line(parts.next()?, parts.next()?.parse().ok()?)
+            self.line(parts.next()?.parse().ok()?, parts.next()?.parse().ok()?)
         };
         let line = text.split("file ").find_map(place_in);
         let line = line.unwrap_or_else(|| Line { source: running.clone(), number: 1 });
@@ -194,24 +189,24 @@ impl Sandbox<'_> {
         (line, cause[..cause.floor_char_boundary(200)].to_owned())
     }
 
-    fn line(&self, file_index: &str, number: u32) -> Option<Line> {
-        let source = self.files.borrow().get(file_index.parse::<usize>().ok()?)?.clone();
+    fn line(&self, file_index: usize, number: u32) -> Option<Line> {
+        let source = self.results.borrow().files.get(file_index)?.clone();
         Some(Line { source, number })
     }
 
     /// The line that has called into Rust, perhaps by way of a function of the library.
     fn current_line(&self, lua: &Lua) -> Line {
-        let line_at = |level| {
-            lua.inspect_stack(level, |frame| {
-                let chunk = frame.source().source?;
-                self.line(chunk.strip_prefix("=file ")?, frame.current_line()? as u32)
-            })?
-        };
-        let line = (1..4).find_map(line_at);
-        line.unwrap_or_else(|| Line { source: self.files.borrow()[0].clone(), number: 1 })
+        let line = running_line(lua).and_then(|(file, number)| self.line(file, number));
+        line.unwrap_or_else(|| Line { source: self.results.borrow().files[0].clone(), number: 1 })
     }
 
-    fn read_global(&self, lua: &Lua, globals: &Table, key: Value) -> mlua::Result<Value> {
+    fn read_global(
+        &self,
+        lua: &Lua,
+        globals: &Table,
+        stand_ins: &StandIns,
+        key: Value,
+    ) -> mlua::Result<Value> {
         let Some(name) = text_of(&key) else { return globals.get(key) };
         if let Some(text) = self.surroundings.overriding(&name) {
             return lua.create_string(text).map(Value::String);
@@ -223,6 +218,12 @@ impl Sandbox<'_> {
         if let Some(text) = self.surroundings.inherited(&name) {
             return lua.create_string(text).map(Value::String);
         }
+        let stand_in = self.stand_in(stand_ins, &name)?;
+        if !stand_in.is_nil() {
+            // The next read must find the same table.
+            globals.set(name, &stand_in)?;
+            return Ok(stand_in);
+        }
         let line = self.current_line(lua);
         if WITHHELD.contains(&name.as_str()) {
             let cause = format!("{} is not available here", Quoted(&name));
@@ -230,6 +231,17 @@ impl Sandbox<'_> {
         }
         self.last_undefined.replace(Some((name, line)));
         Ok(Value::Nil)
+    }
+
+    /// The stand-in for a global that nothing has defined, or `nil`.
+    fn stand_in(&self, stand_ins: &StandIns, name: &str) -> mlua::Result<Value> {
+        let of_snort: Value = stand_ins.of_snort.call(name)?;
+        if !of_snort.is_nil() || self.results.borrow().missing.is_empty() {
+            return Ok(of_snort);
+        }
+        let is_defaults = |missing: &Missing| missing.name.ends_with("snort_defaults.lua");
+        let are_only_defaults_missing = self.results.borrow().missing.iter().all(is_defaults);
+        stand_ins.of_missing_file.call((name, are_only_defaults_missing))
     }
 
     fn note_assignment(&self, lua: &Lua, key: &Value, value: &Value) {
@@ -241,19 +253,30 @@ impl Sandbox<'_> {
             }
             _ => None,
         };
-        self.assignments.borrow_mut().insert(name, Assignment { line, copied_undefined });
+        let assignment = Assignment { line, copied_undefined };
+        if self.assignments.borrow_mut().insert(name.clone(), assignment).is_some() {
+            self.results.borrow_mut().reassigned.insert(name);
+        }
     }
 
-    fn getenv(&self, lua: &Lua, name: String) -> Option<String> {
-        if let Some(value) = self.surroundings.environment(&name) {
+    /// Notes that the script has asked for something that is not known here.
+    fn ask(&self, lua: &Lua, what: String) {
+        let line = self.current_line(lua);
+        self.results.borrow_mut().asked.entry(what).or_insert(line);
+    }
+
+    fn getenv(&self, lua: &Lua, name: &str) -> Option<String> {
+        if let Some(value) = self.surroundings.environment(name) {
             return Some(value);
         }
-        let line = self.current_line(lua);
-        self.results.borrow_mut().unset.entry(name).or_insert(line);
-        self.surroundings.stand_in.map(str::to_owned)
+        self.ask(lua, format!("the environment's {}", Quoted(name)));
+        match self.surroundings.guess {
+            Guess::Absent => None,
+            Guess::Low => Some(MARK.to_owned()),
+            Guess::High => Some(MARK.repeat(2)),
+        }
     }
 
-    /// A file that cannot be included is an error, since it could have set any variable.
     fn include(&self, lua: &Lua, proxy: &Table, name: &str) -> mlua::Result<MultiValue> {
         let read = self.includes.borrow_mut().read(name, Beside::Includer);
         let refusal = match read {
@@ -267,12 +290,14 @@ impl Sandbox<'_> {
             return Ok(MultiValue::new());
         }
         self.includes.borrow_mut().note_needed(&refusal);
-        // The defaults only add variables, so a rule that needs one of them fails by itself.
-        if is_missing && file_name == "snort_defaults.lua" {
-            self.results.borrow_mut().missing_defaults = Some((line, name.into(), refusal));
-            return Ok(MultiValue::new());
+        if !refusal.is_unavailable() {
+            return Err(self.stop(line.source.diagnose(refusal.fault(line.text(), name))));
         }
-        Err(self.stop(line.source.diagnose(refusal.fault(line.text(), name))))
+        let missing = &mut self.results.borrow_mut().missing;
+        if missing.len() < MOST_MISSING {
+            missing.push(Missing { line, name: name.into(), refusal });
+        }
+        Ok(MultiValue::new())
     }
 
     /// Gathers the variables once the script has ended.
@@ -293,7 +318,7 @@ impl Sandbox<'_> {
             // `DNS_SERVERS = HOME_NET` follows a `HOME_NET` that only a later file gives.
             let alias = assignment.copied_undefined.as_ref().filter(|other| *other != name);
             let text = text_of(&globals.get(name.as_str())?);
-            if let Some(text) = text.or(alias.map(|other| format!("$({other})"))) {
+            if let Some(text) = text.or(alias.map(|other| later::reference(other))) {
                 keep(Namespace::Both, name, text, &assignment.line)?;
             }
         }

@@ -2,31 +2,29 @@
 
 use std::path::Path;
 
+use super::stand_ins::Guess;
 use crate::list::{Namespace, Origin};
+use crate::snort::later::Later;
 use crate::snort::variables::Variables;
 
+#[derive(Clone, Copy)]
 pub(super) struct Surroundings<'s> {
     /// What was defined before the script.
     pub(super) earlier: &'s Variables,
-    /// The names and values that the user gave after it.
-    pub(super) later: &'s [(&'s str, &'s str)],
+    /// What is defined after it.
+    pub(super) later: &'s Later,
     /// The folder of the script.
     pub(super) folder: &'s Path,
-    /// What `os.getenv` returns for a name that has no value.
-    pub(super) stand_in: Option<&'static str>,
+    pub(super) guess: Guess,
 }
 
 impl Surroundings<'_> {
-    fn given_later(&self, name: &str) -> Option<&str> {
-        self.later.iter().rfind(|(given, _)| *given == name).map(|(_, value)| *value)
-    }
-
     /// The value that the global `name` has whatever the script assigns, so that what the script
     /// derives from it follows.
     pub(super) fn overriding(&self, name: &str) -> Option<String> {
-        let value = self.given_later(name)?.trim();
+        let value = self.later.value(name)?.trim();
         // In brackets, a list stays one item when the script puts a `!` before it.
-        let is_bare_list = value.contains([',', ' ']) && !value.starts_with('[');
+        let is_bare_list = value.contains([',', ' ', '\t', '\n']) && !value.starts_with('[');
         Some(if is_bare_list { format!("[{value}]") } else { value.to_owned() })
     }
 
@@ -40,7 +38,7 @@ impl Surroundings<'_> {
     pub(super) fn environment(&self, name: &str) -> Option<String> {
         let earlier = self.earlier.lists.definition(name, Namespace::Both);
         let given_earlier = earlier.filter(|found| matches!(found.origin, Origin::Given));
-        if let Some(value) = self.given_later(name).or_else(|| given_earlier?.meaning.text()) {
+        if let Some(value) = self.later.given(name).or_else(|| given_earlier?.meaning.text()) {
             return Some(value.to_owned());
         }
         // Older configurations find the files beside them this way.
