@@ -121,6 +121,19 @@ pub fn speed(text: &str) -> Result<Rate, Error> {
     speed.ok_or_else(|| not_a("speed", text, "1, 0.5x or 10x, and at least 0.001"))
 }
 
+/// Whether something is on: `true`, `yes`, `on` or `1`, and their opposites.
+///
+/// # Errors
+///
+/// If the text is none of those.
+pub fn switch(text: &str) -> Result<bool, Error> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err(Error::Setting("expected true or false".to_owned())),
+    }
+}
+
 pub(crate) fn possible_clock(megahertz: Rate) -> Result<Rate, Error> {
     if megahertz.to_f64() > MAX_CLOCK_MHZ {
         return Err(Error::Setting(format!(

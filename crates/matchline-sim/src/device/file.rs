@@ -97,6 +97,15 @@ mod tests {
     }
 
     #[test]
+    fn values_are_taken_as_keyboards_and_spreadsheets_leave_them() {
+        let plain = "design = '2d'\nstage = 'pipelined'\nno-lookahead = true\n\
+                     [technology]\nsupply-v = 2\nsegment-bits = 8";
+        let typed = "design = '２Ｄ'\nstage = 'pipelined.'\nno-lookahead = TRUE\n\
+                     [technology]\nsupply-v = '2.0'\nsegment-bits = '8'";
+        assert_eq!(typed.parse::<DeviceSettings>().unwrap(), plain.parse().unwrap());
+    }
+
+    #[test]
     fn settings_survive_being_saved() {
         let full = DeviceSettings::new().columns(8).clock_mhz("312.5".parse().unwrap()).queue(9);
         for settings in [DeviceSettings::new(), full.max_matches(2)] {

@@ -30,6 +30,7 @@ pub struct DeviceSettings {
     pub(super) design: Design,
     #[serde(deserialize_with = "columns")]
     pub(super) columns: Option<usize>,
+    #[serde(deserialize_with = "switch")]
     pub(super) no_lookahead: bool,
     #[serde(deserialize_with = "name")]
     pub(super) stage: Stage,
@@ -149,7 +150,30 @@ impl DeviceSettings {
 // afterwards, because only now does the TOML parser know their line.
 
 fn name<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(value: D) -> Result<T, D::Error> {
-    String::deserialize(value)?.trim().parse().map_err(de::Error::custom)
+    let text: String = String::deserialize(value)?.chars().map(half_width).collect();
+    // A phone or a word processor may have ended the word with a full stop.
+    text.trim().trim_end_matches('.').parse().map_err(de::Error::custom)
+}
+
+/// The ASCII character for one that an East Asian keyboard has typed in full width.
+fn half_width(character: char) -> char {
+    match character {
+        '！'..='～' => char::from(b'!' + (character as u32 - '！' as u32) as u8),
+        other => other,
+    }
+}
+
+fn switch<'de, D: Deserializer<'de>>(value: D) -> Result<bool, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected true or false")]
+    enum Stored {
+        Boolean(bool),
+        Text(String),
+    }
+    match Stored::deserialize(value)? {
+        Stored::Boolean(on) => Ok(on),
+        Stored::Text(text) => quantity::switch(&text).map_err(de::Error::custom),
+    }
 }
 
 fn columns<'de, D: Deserializer<'de>>(value: D) -> Result<Option<usize>, D::Error> {

@@ -1,6 +1,9 @@
 //! The process and circuit values behind the match-line model.
 
-use serde::{Deserialize, Serialize};
+use std::fmt::Display;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 /// Declares each value once: its field, key, 180 nm preset and allowed range.
 macro_rules! values {
@@ -8,7 +11,7 @@ macro_rules! values {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(default, deny_unknown_fields, expecting = "a table of technology values")]
         pub(super) struct Values {
-            $(#[serde(rename = $key)] pub(super) $field: $type,)*
+            $(#[serde(rename = $key, deserialize_with = "number")] pub(super) $field: $type,)*
         }
 
         impl Default for Values {
@@ -28,6 +31,26 @@ macro_rules! values {
             }
         }
     };
+}
+
+/// Reads a number, which may have been saved as text.
+fn number<'de, D, T>(value: D) -> Result<T, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de> + FromStr<Err: Display>,
+{
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a number, and a whole one if it is a count")]
+    enum Stored<T> {
+        Number(T),
+        Text(String),
+    }
+    match Stored::deserialize(value)? {
+        Stored::Number(number) => Ok(number),
+        Stored::Text(text) => text.trim().parse().map_err(|error| {
+            de::Error::custom(format_args!("expected a number with no unit: {error}"))
+        }),
+    }
 }
 
 // The ranges are far wider than any real process. They refuse wrong units, and keep every figure

@@ -196,12 +196,12 @@ impl Change {
         match key {
             Key::Rules | Key::Acl | Key::Device => Err("its values must be loaded first".into()),
             Key::Ranges => value(text.parse(), Self::Ranges),
-            Key::Share => value(switch(text), Self::Share),
-            Key::NoShare => value(switch(text), |on| Self::Share(!on)),
+            Key::Share => value(quantity::switch(text), Self::Share),
+            Key::NoShare => value(quantity::switch(text), |on| Self::Share(!on)),
             Key::Design => value(text.parse(), Self::Design),
             Key::Columns => value(columns(text), Self::Columns),
-            Key::Lookahead => value(switch(text), Self::Lookahead),
-            Key::NoLookahead => value(switch(text), |on| Self::Lookahead(!on)),
+            Key::Lookahead => value(quantity::switch(text), Self::Lookahead),
+            Key::NoLookahead => value(quantity::switch(text), |on| Self::Lookahead(!on)),
             Key::Stage => value(text.parse(), Self::Stage),
             Key::Lines => value(text.parse(), Self::Lines),
             Key::ClockMhz => value(quantity::megahertz(text), Self::ClockMhz),
@@ -235,14 +235,6 @@ impl Change {
             Self::MaxMatches(None) => *device = old_device.all_matches(),
             Self::Arrivals(new) => *arrivals = new,
         }
-    }
-}
-
-fn switch(text: &str) -> Result<bool, &'static str> {
-    match text.to_ascii_lowercase().as_str() {
-        "true" | "yes" | "on" | "1" => Ok(true),
-        "false" | "no" | "off" | "0" => Ok(false),
-        _ => Err("expected true or false"),
     }
 }
 
