@@ -21,6 +21,8 @@ fn a_script_computes_as_lua_does() {
         "local t = {}\nfor i = 1, 4 do table.insert(t, 1) end\nNET = table.concat(t, '.')",
         "OTHER, NET = '2.2.2.2', \"1.1.1.\\049\"",
         "_G['N' .. 'ET'] = '1.1.1.1'\nfor name in pairs(_G) do print(name) end",
+        "local ok, net = pcall(string.format, '1.1.1.%d', 1)\nNET = ok and net",
+        "limits = { depth = 4294967296ULL, all = 0x1ll }\nNET = '1.1.1.' .. limits.all",
         "NET = '1.1.1.1'\ngoto done\nNET = '2.2.2.2'\n::done::",
         "NET = '1.1.1.1'\nif tweaks ~= nil then include(tweaks .. '.lua') end",
         "#!/usr/bin/lua\nrequire('snort_config')\ninclude 'file_magic.lua'\nNET = '1.1.1.1'",
@@ -105,7 +107,8 @@ fn the_environment_is_never_guessed() {
 fn a_script_that_does_more_than_compute_is_refused_at_its_line() {
     for (line, words) in [
         ("if debug then NET = 'any' end", "`debug` is not available"),
-        ("pcall(error)", "`pcall` is not available"),
+        ("pcall(error, 'stop')", "stop"),
+        ("xpcall(error)", "`xpcall` is not available"),
         ("os.exit()", "cannot be run"),
         ("NET = math.random(9)", "cannot be run"),
         ("NET = MISSING .. 'x'", "MISSING"),

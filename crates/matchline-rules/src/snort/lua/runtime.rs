@@ -23,7 +23,7 @@ const OFFERED: &[&str] = &[
 #[rustfmt::skip]
 pub(super) const WITHHELD: &[&str] = &[
     "bit", "coroutine", "debug", "getfenv", "getmetatable", "load", "loadfile", "loadstring",
-    "module", "pcall", "rawequal", "rawget", "rawset", "setfenv", "setmetatable", "xpcall",
+    "module", "rawequal", "rawget", "rawset", "setfenv", "setmetatable", "xpcall",
 ];
 
 /// Snort's functions that have no bearing on variables.
@@ -38,15 +38,36 @@ const BOUNDED_REP: &str = "
         return rep(text, count, separator)
     end";
 
+/// A `pcall` that catches nothing. An error here may be this Lua's own, such as a limit or a missing
+/// function, so to go on as if Snort had met it too would be a guess.
+const PLAIN_PCALL: &str = "return function(call, ...) return true, call(...) end";
+
 /// Compiles a file that Lua is to call `name`.
 pub(super) fn compile(lua: &Lua, name: &str, proxy: &Table, text: &str) -> mlua::Result<Function> {
     let compile = |text: &str| {
         let chunk = lua.load(text).set_name(name).set_mode(ChunkMode::Text);
         chunk.set_environment(proxy.clone()).into_function()
     };
-    // Lua itself takes only a first line that begins with `#` for a comment, but the habit comes
-    // with people from rule files.
-    compile(text).or_else(|_| compile(&format!("\n{text}").replace("\n#", "\n--")[1..]))
+    compile(text).or_else(|_| {
+        // Lua itself takes only a first line that begins with `#` for a comment, but the habit
+        // comes with people from rule files.
+        let with_comments = format!("\n{text}").replace("\n#", "\n--");
+        compile(&without_integer_suffixes(&with_comments[1..]))
+    })
+}
+
+/// Makes plain numbers of LuaJIT's 64-bit ones, such as `4294967296ULL`.
+fn without_integer_suffixes(text: &str) -> String {
+    let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let mut plain = String::with_capacity(text.len());
+    for piece in text.split_inclusive(|character| !is_in_word(character)) {
+        let word = piece.trim_end_matches(|character| !is_in_word(character));
+        let number = ["ULL", "ull", "LL", "ll"].iter().find_map(|suffix| word.strip_suffix(suffix));
+        let is_number = word.starts_with(|character: char| character.is_ascii_digit());
+        plain += number.filter(|_| is_number).unwrap_or(word);
+        plain += &piece[word.len()..];
+    }
+    plain
 }
 
 /// Lua 5.2, which is the nearest to Snort's LuaJIT: it has `goto`, and one kind of number.
@@ -95,6 +116,7 @@ pub(super) fn library(lua: &Lua) -> mlua::Result<Table> {
         globals.set(name, lua.create_function(|_, ()| Ok(()))?)?;
     }
     globals.get::<Table>("math")?.set("random", Value::Nil)?;
+    globals.set("pcall", lua.load(PLAIN_PCALL).eval::<Function>()?)?;
     globals.set("SNORT_MAJOR_VERSION", 3)?;
     Ok(globals)
 }
