@@ -87,7 +87,9 @@ mod tests {
         let sum = |term: fn(f64, f64) -> f64| -> f64 {
             points.iter().map(|&(x, y)| term(x, y) / (y * y)).sum()
         };
-        let (n, x, y) = (sum(|_, _| 1.0), sum(|x, _| x), sum(|_, y| y));
+        let n = sum(|_, _| 1.0);
+        let x = sum(|x, _| x);
+        let y = sum(|_, y| y);
         let gate_ps = (n * sum(|x, y| x * y) - x * y) / (n * sum(|x, _| x * x) - x * x);
         Model { fixed_ps: (y - gate_ps * x) / n, gate_ps }
     }

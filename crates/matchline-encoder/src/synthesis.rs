@@ -42,7 +42,8 @@ pub(crate) fn pipelined_loop(inputs: usize, paper: Picoseconds) -> Picoseconds {
 /// A figure at any size: straight between rows, and past the last, in the logarithm of the size.
 fn at(inputs: usize, figure: fn(&Row) -> u32) -> f64 {
     let above = MEASURED.partition_point(|row| row.inputs < inputs).clamp(1, MEASURED.len() - 1);
-    let (low, high) = (&MEASURED[above - 1], &MEASURED[above]);
+    let low = &MEASURED[above - 1];
+    let high = &MEASURED[above];
     let along =
         f64::from((inputs / low.inputs).ilog2()) / f64::from((high.inputs / low.inputs).ilog2());
     f64::from(figure(low)) * (1.0 - along) + f64::from(figure(high)) * along

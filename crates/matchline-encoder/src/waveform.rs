@@ -30,11 +30,13 @@ impl Drain {
         let mut vcd = vcd::Writer::new(BufWriter::new(out));
         vcd.timescale(1, TimescaleUnit::PS)?;
         vcd.add_module("multi_match")?;
-        let (clk, valid) = (vcd.add_wire(1, "clk")?, vcd.add_wire(1, "valid")?);
+        let clk = vcd.add_wire(1, "clk")?;
+        let valid = vcd.add_wire(1, "valid")?;
         let ready = vcd.add_wire(1, "ready")?;
         let range = ReferenceIndex::Range(bits as i32 - 1, 0);
         let q = vcd.add_var(VarType::Wire, bits, "q", Some(range))?;
-        let (m, done) = (vcd.add_wire(1, "m")?, vcd.add_wire(1, "done")?);
+        let m = vcd.add_wire(1, "m")?;
+        let done = vcd.add_wire(1, "done")?;
         vcd.add_module("pending")?;
         let lines = self.addresses().iter().map(|line| vcd.add_wire(1, &format!("line_{line}")));
         let lines: Vec<IdCode> = lines.collect::<io::Result<_>>()?;

@@ -56,7 +56,8 @@ fn merge_families(terms: &mut SmallVec<[Term; 1]>) {
         terms.sort_unstable();
         terms
     };
-    let (v4, v6) = (of(Family::V4), of(Family::V6));
+    let v4 = of(Family::V4);
+    let v6 = of(Family::V6);
     for term in terms.iter_mut() {
         if let Some(both) = term.for_both_families()
             && v4.binary_search(&both).is_ok()

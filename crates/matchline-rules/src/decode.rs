@@ -155,7 +155,8 @@ fn encoding_of(head: &[u8]) -> Result<(&'static Encoding, usize), &'static str> 
     }
     // Rules are mostly ASCII, so in UTF-16 every other byte is 0.
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let (most, few) = (head.len() / 4, head.len() / 64);
+    let most = head.len() / 4;
+    let few = head.len() / 64;
     match (zeros(0), zeros(1)) {
         (even, odd) if even + odd <= few => Ok((UTF_8, 0)),
         (even, odd) if even <= few && odd > most => Ok((UTF_16LE, 0)),

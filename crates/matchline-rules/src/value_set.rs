@@ -108,7 +108,9 @@ impl ValueSet {
     /// The values of a `bits`-wide field that agree with `value` in the bits of `care`.
     pub fn masked(value: u128, care: u128, bits: u32) -> Self {
         let all = u128::MAX.checked_shr(128 - bits.min(128)).unwrap_or(0);
-        let (value, care, free) = (value & care & all, care & all, !care & all);
+        let care = care & all;
+        let free = !care & all;
+        let value = value & care;
         if free & free.wrapping_add(1) == 0 {
             Self::range(value, value | free)
         } else {
@@ -118,7 +120,8 @@ impl ValueSet {
 
     /// The values that are in any of `sets`.
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
-        let (mut ranges, mut wildcards) = (Vec::new(), Vec::new());
+        let mut ranges = Vec::new();
+        let mut wildcards = Vec::new();
         for set in sets {
             ranges.extend(set.ranges().map(RangeInclusive::into_inner));
             wildcards.extend_from_slice(set.wildcards());
@@ -145,7 +148,8 @@ impl ValueSet {
         }
         let hash = foldhash::quality::FixedState::default().hash_one((&ranges, &wildcards)) as u32;
         let wildcard_bits = wildcards.iter().map(|wildcard| wildcard.bits()).max().unwrap_or(0);
-        let (ranges, wildcards) = (ranges.into(), wildcards.into());
+        let ranges = ranges.into();
+        let wildcards = wildcards.into();
         Self(Repr::Shared(Arc::new(Parts { ranges, wildcards, wildcard_bits, hash })))
     }
 
@@ -247,7 +251,8 @@ impl ValueSet {
         let covers = |(wide, wide_care): (u8, u8), (value, care): (u8, u8)| {
             wide_care & !care == 0 && value & wide_care == wide
         };
-        let (mut widest, mut waiting) = (Vec::new(), Vec::from_iter(patterns));
+        let mut widest = Vec::new();
+        let mut waiting = Vec::from_iter(patterns);
         while let Some(new @ (value, care)) = waiting.pop() {
             if widest.iter().any(|&old| covers(old, new)) {
                 continue;

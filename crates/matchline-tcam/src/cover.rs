@@ -156,7 +156,8 @@ mod tests {
 
         #[test]
         fn ranges_of_sixteen_bits_fire_the_lines_that_the_index_expects(a: u16, b: u16, at: u16) {
-            let (first, last) = (u128::from(a.min(b)), u128::from(a.max(b)));
+            let first = u128::from(a.min(b));
+            let last = u128::from(a.max(b));
             let set = ValueSet::range(first, last);
             let inside = first + u128::from(at) % (last - first + 1);
             let probes = [first.saturating_sub(1), first, inside, last, last + 1, at.into()];

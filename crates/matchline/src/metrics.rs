@@ -106,7 +106,8 @@ impl Exposition<'_> {
         let help = "Modelled latency of the packets that were not dropped.";
         let latency = &summary.latency_ns;
         self.histogram("matchline_latency_seconds", help, latency, LATENCY_BOUNDS_NS, 1e9)?;
-        let (help, matches) = ("Rules that each packet matched.", &summary.matches_per_packet);
+        let help = "Rules that each packet matched.";
+        let matches = &summary.matches_per_packet;
         self.histogram("matchline_matches_per_packet", help, matches, MATCH_BOUNDS, 1.0)?;
         self.by_rule(summary)
     }

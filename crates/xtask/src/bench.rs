@@ -82,7 +82,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
             (ratios.iter().map(|it| pick(it).ln()).sum::<f64>() / ratios.len() as f64).exp()
         };
         let worst = ratios.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
-        let (one, two) = (mean(|it| it.0), mean(|it| it.1));
+        let one = mean(|it| it.0);
+        let two = mean(|it| it.1);
         println!(
             "\nOne core: {one:.2}x DPDK (geometric mean), worst {worst:.2}x. Two cores: {two:.2}x one."
         );
@@ -105,8 +106,8 @@ impl Bench<'_> {
     /// Prints a rule set's row. If DPDK can hold it, returns the ratio to DPDK and the gain from a
     /// second core.
     fn row(&self, workload: &Workload) -> anyhow::Result<Option<(f64, f64)>> {
-        let (rounds, mpps) =
-            (self.args.rounds, |seconds: f64| self.args.packets as f64 / seconds / 1e6);
+        let rounds = self.args.rounds;
+        let mpps = |seconds: f64| self.args.packets as f64 / seconds / 1e6;
         let ours = self.replay(workload);
         let (firsts, hits) = workload.first_matches()?;
         ours.check(&firsts)?;
@@ -163,7 +164,9 @@ impl Bench<'_> {
 
     /// Prints the rows for the first set with records, and from pcapng.
     fn variants(&self) -> anyhow::Result<()> {
-        let (rounds, plain, name) = (self.args.rounds, self.replay(self.first), &self.first.name);
+        let rounds = self.args.rounds;
+        let plain = self.replay(self.first);
+        let name = &self.first.name;
         let pcapng = self.first.as_pcapng()?;
         let variants = [
             ("records", plain.clone().with("--records", "/dev/null")),
@@ -173,7 +176,8 @@ impl Bench<'_> {
             let [without, with] =
                 best_of(rounds, [plain.clone().timed(rounds)?, replay.timed(rounds)?])?;
             let mpps = |seconds: f64| self.args.packets as f64 / seconds / 1e6;
-            let (ours, theirs) = (mpps(with), mpps(without));
+            let ours = mpps(with);
+            let theirs = mpps(without);
             println!(
                 "| {name}, {variant} | | {ours:.1} | {name} at {theirs:.1} | {:.2}x | | | | | | | |",
                 ours / theirs
@@ -194,7 +198,8 @@ fn growth(args: &Args, binary: &Path, scratch: &Path) -> anyhow::Result<()> {
             let (replay, (firsts, hits)) =
                 (Replay::new(binary, &workload), workload.first_matches()?);
             replay.check(&firsts)?;
-            let (start, megabytes) = (replay.start_seconds(1)?, replay.peak_megabytes()?);
+            let start = replay.start_seconds(1)?;
+            let megabytes = replay.peak_megabytes()?;
             let [seconds] = best_of(args.rounds, [replay.timed(args.rounds)?])?;
             let mpps = args.packets as f64 / seconds / 1e6;
             println!(

@@ -65,7 +65,8 @@ impl Axis {
 
     /// Round numbers that span `values`.
     fn ticks(&self, values: impl Iterator<Item = f64>) -> anyhow::Result<Ticks> {
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut low = f64::INFINITY;
+        let mut high = f64::NEG_INFINITY;
         for value in values {
             let fits = value.is_finite() && (value > 0.0 || self.scale == Scale::Linear);
             ensure!(fits, "the axis {:?} cannot show {value}", self.label);
@@ -106,7 +107,8 @@ impl Ranged for Ticks {
 
     fn map(&self, value: &f64, (start, end): (i32, i32)) -> i32 {
         let place = |value: f64| if self.scale == Scale::Linear { value } else { value.ln() };
-        let (low, high) = (place(self.range().start), place(self.range().end));
+        let low = place(self.range().start);
+        let high = place(self.range().end);
         start + ((place(*value) - low) / (high - low) * f64::from(end - start)).round() as i32
     }
 
@@ -228,7 +230,8 @@ impl Chart {
 
         for (row, series) in (0..).zip(&self.series) {
             let colour = PALETTE[series.look % PALETTE.len()];
-            let (x, y) = ((SIZE.0 - legend_width) as i32 + 20, 58 + 22 * row);
+            let x = (SIZE.0 - legend_width) as i32 + 20;
+            let y = 58 + 22 * row;
             page.draw_text(&series.name, &font(16).pos(left), (x + 36, y))?;
             let curve: Vec<_> = series.points.iter().map(|at| chart.backend_coord(at)).collect();
             let key = vec![(x, y), (x + 28, y)];

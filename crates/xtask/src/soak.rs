@@ -68,14 +68,16 @@ async fn soak(length: Duration) -> anyhow::Result<()> {
         "| Seconds | Streamed | Answered | Refused | Rule versions | Threads | Resident MiB |"
     );
     println!("|---|---|---|---|---|---|---|");
-    let (start, mut resident) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut resident = Vec::new();
     for sample in 1..=SAMPLES {
         sleep((length * sample / SAMPLES).saturating_sub(start.elapsed())).await;
         if let Some(outcome) = tasks.try_join_next() {
             outcome??;
             anyhow::bail!("a task ended early");
         }
-        let (threads, mebibytes) = (status("Threads:")?, status("VmRSS:")? / 1024.0);
+        let threads = status("Threads:")?;
+        let mebibytes = status("VmRSS:")? / 1024.0;
         let summary = service.summary().await?;
         println!(
             "| {} | {} | {} | {} | {} | {threads} | {mebibytes:.1} |",

@@ -123,7 +123,8 @@ mod tests {
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("plain card.sp");
         fs::write(&path, CARD)?;
-        let (card, preset) = (Card::open(path)?, Technology::default());
+        let card = Card::open(path)?;
+        let preset = Technology::default();
         let fitted = fit::fit(&preset, &simulate(nor_cases(&[16, 64]), &preset, &card)?)?;
 
         let cases = nor_cases(&[36, 144]).chain(segmented_cases(&[36]));

@@ -28,7 +28,9 @@ fn parsed(bytes: Vec<u8>) -> RuleSet {
 
 fn read(bytes: Vec<u8>) -> Vec<Packet> {
     let mut reader = Reader::new(Cursor::new(bytes)).unwrap();
-    let (mut chunk, mut some, mut all) = (Chunk::default(), Vec::new(), Vec::new());
+    let mut chunk = Chunk::default();
+    let mut some = Vec::new();
+    let mut all = Vec::new();
     while reader.read(&mut chunk).unwrap() {
         chunk.decode(&mut some);
         all.append(&mut some);

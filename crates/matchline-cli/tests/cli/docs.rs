@@ -33,15 +33,31 @@ fn the_first_command_gives_the_output_that_follows_it() {
     assert_eq!(matchline(arguments.split_whitespace()).exits(0).stdout, shown);
 }
 
+/// The anchors that GitHub gives the headings of a page.
+fn anchors(text: &str) -> Vec<String> {
+    let headings = text.lines().filter(|line| line.starts_with('#'));
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
 fn links_lead_somewhere() {
     let mut broken = Vec::new();
-    for page in pages() {
+    for page in pages().into_iter().chain([root().join("CONTRIBUTING.md")]) {
         let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        let files =
-            targets.filter(|it| !it.contains(':')).map(|it| page.with_file_name("").join(it));
-        broken.extend(files.filter(|file| !file.exists()));
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.contains(':')) {
+            let (name, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let file = if name.is_empty() { page.clone() } else { page.with_file_name(name) };
+            let has_anchor =
+                || anchors(&fs::read_to_string(&file).unwrap()).contains(&anchor.into());
+            if !file.exists() || !anchor.is_empty() && !has_anchor() {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
     }
     assert!(broken.is_empty(), "{broken:#?}");
 }

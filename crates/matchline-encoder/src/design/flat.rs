@@ -35,7 +35,8 @@ fn pe8(b: &Builder, d: &[Net], n: &[Net]) -> Vec<Net> {
 }
 
 fn pe16(b: &Builder, d: &[Net], n: &[Net]) -> Vec<Net> {
-    let (none_4_to_7, none_8_to_11) = (b.and(&n[4..8]), b.and(&n[8..12]));
+    let none_4_to_7 = b.and(&n[4..8]);
+    let none_8_to_11 = b.and(&n[8..12]);
 
     let q0 = b.or([b.and([n[2], d[1]]), d[3]]);
     let q0 = b.or([b.and([none_4_to_7, q0]), b.and([n[6], d[5]]), d[7]]);

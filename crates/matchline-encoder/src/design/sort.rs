@@ -10,7 +10,8 @@ pub(super) fn encode(b: &Builder, d: &[Net]) -> Encoded {
         return Encoded { q: Vec::new(), m: only };
     }
     let (low, high) = d.split_at(d.len() / 2);
-    let (low, high) = (encode(b, low), encode(b, high));
+    let low = encode(b, low);
+    let high = encode(b, high);
     let mut q = choose(b, high.m, &high.q, &low.q);
     q.push(high.m);
     Encoded { q, m: b.or([low.m, high.m]) }

@@ -52,11 +52,13 @@ fn plain(highest: Option<usize>) -> (u32, u32) {
 fn every_design_is_right_on_every_input_of_up_to_16_bits() {
     for encoder in [4, 8, 16].into_iter().flat_map(encoders) {
         let netlist = encoder.generate();
-        let (mut gates, inputs) = (Simulator::new(&netlist), netlist.bus("d"));
+        let mut gates = Simulator::new(&netlist);
+        let inputs = netlist.bus("d");
         assert_eq!(outputs(&mut gates), plain(None), "{encoder}");
         // In Gray-code order one input changes at a time.
         for step in 1..1_usize << inputs.len() {
-            let (d, changed) = (step ^ step >> 1, step.trailing_zeros() as usize);
+            let d = step ^ step >> 1;
+            let changed = step.trailing_zeros() as usize;
             gates.set(inputs[changed], d >> changed & 1 == 1);
             assert_eq!(outputs(&mut gates), plain(Some(d.ilog2() as usize)), "{encoder}: {d:#b}");
         }
@@ -82,7 +84,8 @@ fn every_design_is_right_on_random_inputs() {
         let netlist = encoder.generate();
         let gates = std::cell::RefCell::new(Simulator::new(&netlist));
         let outcome = runner(64).run(&lines(encoder.inputs()), |lines| {
-            let (gates, d) = (&mut *gates.borrow_mut(), netlist.bus("d"));
+            let gates = &mut *gates.borrow_mut();
+            let d = netlist.bus("d");
             lines.iter().for_each(|&line| gates.set(d[line], true));
             let outputs = outputs(gates);
             lines.iter().for_each(|&line| gates.set(d[line], false));

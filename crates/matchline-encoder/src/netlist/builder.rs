@@ -84,7 +84,8 @@ impl Builder {
 
     /// The circuit, without the gates that no port or register depends on.
     pub(crate) fn finish(self, module: &'static str, comment: String) -> Netlist {
-        let (mut gates, mut buses) = (self.gates.into_inner(), self.buses.into_inner());
+        let mut gates = self.gates.into_inner();
+        let mut buses = self.buses.into_inner();
         let mut used: Vec<bool> = gates.iter().map(|gate| !gate.is_logic()).collect();
         let next_values = gates.iter().filter(|gate| !gate.is_logic()).flat_map(Gate::operands);
         for net in buses.iter().flat_map(|bus| &bus.nets).chain(next_values) {

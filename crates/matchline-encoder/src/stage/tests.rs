@@ -22,7 +22,8 @@ struct Events {
 
 fn by_formula(packets: &[Packet], extra: usize) -> Events {
     let mut events = Events::default();
-    let (mut loaded, mut free) = (0, 0);
+    let mut loaded = 0;
+    let mut free = 0;
     for (fired, gap) in packets {
         loaded = (loaded + gap).max(free);
         free = loaded + fired.len() + 1;

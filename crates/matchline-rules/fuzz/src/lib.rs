@@ -4,7 +4,8 @@ use matchline_rules::{Condition, Loader};
 
 /// Loads with and without skipping bad rules, and checks that the two agree.
 pub fn check(loader: Loader) {
-    let (strict, lenient) = (loader.load(), loader.skip_bad_rules(true).load());
+    let strict = loader.load();
+    let lenient = loader.skip_bad_rules(true).load();
     match (&strict, &lenient) {
         (Ok(strict), Ok(lenient)) => assert!(strict.iter().eq(lenient.iter())),
         (Err(error), Ok(lenient)) => assert_eq!(error.count(), lenient.skipped()),

@@ -59,7 +59,8 @@ impl fmt::Display for Term {
 /// Writes a set, or `!` and the values outside it if that is simpler.
 fn set_text(set: &ValueSet, field: Field, family: Family) -> String {
     let max = field.max(family);
-    let (first, last) = (set.ranges().next(), set.ranges().next_back());
+    let first = set.ranges().next();
+    let last = set.ranges().next_back();
     let holds_both_ends =
         first != last && first.is_some_and(|r| *r.start() == 0) && set.contains(max);
     if holds_both_ends && set.wildcards().is_empty() && field != Field::TcpFlags {
@@ -97,7 +98,8 @@ fn range_text(first: u128, last: u128, field: Field, family: Family) -> String {
 }
 
 fn wildcard_text(wildcard: Wildcard, field: Field, family: Family) -> String {
-    let (value, care) = (wildcard.value(), wildcard.care());
+    let value = wildcard.value();
+    let care = wildcard.care();
     match field {
         Field::TcpFlags => flags_text(value, care),
         Field::Src | Field::Dst => format!("{}/{}", family.address(value), family.address(care)),

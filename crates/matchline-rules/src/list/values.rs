@@ -80,7 +80,8 @@ impl Values {
     /// `base` from `src` to `dst`, for each family that both have addresses of.
     pub(crate) fn terms(base: &Term, src: &Self, dst: &Self) -> impl Iterator<Item = Term> {
         Family::ALL.into_iter().filter_map(move |family| {
-            let (src, dst) = (src.0[family as usize].clone()?, dst.0[family as usize].clone()?);
+            let src = src.0[family as usize].clone()?;
+            let dst = dst.0[family as usize].clone()?;
             Some(base.in_family(family)?.with(Field::Src, src).with(Field::Dst, dst))
         })
     }

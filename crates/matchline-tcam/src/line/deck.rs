@@ -50,7 +50,8 @@ impl Deck<'_> {
     /// The time allowed for each precharge and each evaluation: long enough for a full swing, even
     /// with transistors some times weaker than the technology says.
     fn step_ps(&self) -> f64 {
-        let (values, cells) = (&self.line.values, self.line.cells().into());
+        let values = &self.line.values;
+        let cells = self.line.cells().into();
         (8.0 * values.discharge_ps(cells, 1.0).max(values.precharge_ps(cells))).max(1e3).ceil()
     }
 
@@ -116,7 +117,8 @@ x4 m2 0 0 nch n=2
             writeln!(f, "xhold {s}0 missa 0 nch n=2")?;
         }
         // The first segment's search lines stay high until the second is done, to hold it down.
-        let (rise, high) = (start + 1, 2 * self.segments.len() - start - 1);
+        let rise = start + 1;
+        let high = 2 * self.segments.len() - start - 1;
         writeln!(
             f,
             "vsearch{s} sl{s} 0 pulse(0 {{supply}} {{{rise}*step}} {{edge}} {{edge}} \

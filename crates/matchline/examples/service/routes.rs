@@ -160,7 +160,8 @@ async fn replace(State(app): State<Arc<App>>, request: Request) -> Result<Json<V
 }
 
 async fn scrape(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Problem> {
-    let (captures, headers) = (app.captures.lock().await.clone(), app.service.summary().await?);
+    let captures = app.captures.lock().await.clone();
+    let headers = app.service.summary().await?;
     let body = spawn_blocking(move || match captures {
         Some(mut both) => {
             both.merge(&headers);

@@ -138,7 +138,9 @@ impl Tally {
         else {
             return;
         };
-        let (pairing, old, new) = (&self.pairing, old.rules(), new.rules());
+        let pairing = &self.pairing;
+        let old = old.rules();
+        let new = new.rules();
         let first = |rules: &[RuleId]| rules.first().map_or(0, |id| id.get() as usize);
         let verdicts = [self.verdict(0, &header, old), self.verdict(1, &header, new)];
         let verdict_changed = verdicts[0] != verdicts[1];
@@ -150,7 +152,8 @@ impl Tally {
 
         let lost = unpaired(old, new, |id| pairing.new_of(id));
         let gained = unpaired(new, old, |id| pairing.old_of(id));
-        let (mut matches_changed, counts) = (false, &mut self.counts);
+        let mut matches_changed = false;
+        let counts = &mut self.counts;
         let mut note = |totals: &mut [u64], id: RuleId| {
             totals[id.index()] += 1;
             matches_changed = true;
@@ -165,8 +168,12 @@ impl Tally {
             *self.verdict_changes.entry(verdicts).or_default() += 1;
         }
 
-        let kind = if verdict_changed { 0 } else { 2 - usize::from(matches_changed) };
-        let examples = &mut self.examples[kind];
+        let [of_verdict, of_matches, of_order] = &mut self.examples;
+        let examples = match (verdict_changed, matches_changed) {
+            (true, _) => of_verdict,
+            (false, true) => of_matches,
+            (false, false) => of_order,
+        };
         let alike = |it: &ChangedPacket| {
             (first(&it.old.matches), first(&it.new.matches)) == (first(old), first(new))
                 && lost.clone().eq(it.lost.iter().copied())

@@ -41,7 +41,8 @@ impl Pairing {
     }
 
     fn pair(&mut self, old: RuleId, new: RuleId) {
-        (self.new_of[old.index()], self.old_of[new.index()]) = (Some(new), Some(old));
+        self.new_of[old.index()] = Some(new);
+        self.old_of[new.index()] = Some(old);
     }
 
     /// Pairs the rules that each set has exactly once.
@@ -50,7 +51,8 @@ impl Pairing {
         for (side, rules) in [old, new].into_iter().enumerate() {
             for (id, rule) in rules.iter() {
                 let (count, last) = &mut seen.entry(whole(rule)).or_default()[side];
-                (*count, *last) = (*count + 1, Some(id));
+                *count += 1;
+                *last = Some(id);
             }
         }
         for sides in seen.into_values() {
@@ -63,9 +65,10 @@ impl Pairing {
     /// Tells copies of one rule apart by what they are next to: a pair, or an end of the set.
     fn pair_neighbours(&mut self, old: &RuleSet, new: &RuleSet) {
         let ids: Vec<_> = old.iter().map(|(id, _)| id).collect();
-        let ends = (Some(0), Some(new.len() as u32 + 1));
-        self.extend(old, new, ids.iter().copied(), ends.0, 1);
-        self.extend(old, new, ids.iter().copied().rev(), ends.1, -1);
+        let before_first = Some(0);
+        let after_last = Some(new.len() as u32 + 1);
+        self.extend(old, new, ids.iter().copied(), before_first, 1);
+        self.extend(old, new, ids.iter().copied().rev(), after_last, -1);
     }
 
     /// Walks the old rules. `last` is the number of the previous one's partner.
@@ -98,7 +101,9 @@ impl Pairing {
     ) {
         let mut waiting = HashMap::<K, Vec<RuleId>>::default();
         for (id, rule) in new.iter().rev().filter(|&(id, _)| self.old_of(id).is_none()) {
-            key(rule).into_iter().for_each(|key| waiting.entry(key).or_default().push(id));
+            if let Some(key) = key(rule) {
+                waiting.entry(key).or_default().push(id);
+            }
         }
         for (id, rule) in old.iter() {
             if self.new_of(id).is_none()

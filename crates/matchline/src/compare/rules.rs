@@ -76,7 +76,8 @@ impl RuleChanges {
             gained: numbers.1.map_or(0, |id| tally.gained[id.index()]),
             lost: numbers.0.map_or(0, |id| tally.lost[id.index()]),
         };
-        let (mut changes, moved) = (Self::default(), tally.pairing.moved());
+        let mut changes = Self::default();
+        let moved = tally.pairing.moved();
         for (id, _) in old.iter().filter(|&(id, _)| tally.pairing.new_of(id).is_none()) {
             changes.removed.push(entry(old, id, (Some(id), None)));
         }
@@ -93,9 +94,14 @@ impl RuleChanges {
             let parts: Vec<_> = parts.into_iter().flatten().collect();
             let change =
                 || RuleChange { parts: parts.clone(), ..entry(new, id, (Some(was), Some(id))) };
-            let (changed, moved) = (!parts.is_empty(), moved[was.index()]);
-            changes.changed.extend(changed.then(change));
-            changes.moved.extend(moved.then(change));
+            let changed = !parts.is_empty();
+            let moved = moved[was.index()];
+            if changed {
+                changes.changed.push(change());
+            }
+            if moved {
+                changes.moved.push(change());
+            }
             changes.unchanged += u64::from(!changed && !moved);
         }
         changes

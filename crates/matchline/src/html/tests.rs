@@ -48,7 +48,8 @@ fn wordy_rules() -> RuleSet {
 
 #[test]
 fn long_names_keep_a_page_small() {
-    let (rules, title) = (wordy_rules(), markup(1 << 20));
+    let rules = wordy_rules();
+    let title = markup(1 << 20);
     let mut summary = replay(&rules, 2000);
     summary.warnings = vec![markup(10_000); 1000];
     let replayed = page(|out| write_replay(out, &title, &summary, &rules));

@@ -27,7 +27,8 @@ fn nested(count: usize) -> RuleSet {
 
 #[test]
 fn batches_that_fill_up_lose_no_packet() {
-    let (rules, arrivals) = (nested(600), Arrivals::Pps("1M".parse().unwrap()));
+    let rules = nested(600);
+    let arrivals = Arrivals::Pps("1M".parse().unwrap());
     let sweep = Sweep::builder(rules.clone()).arrivals(arrivals).threads(3);
     let report = sweep.vary("queue=1,2".parse().unwrap()).build().unwrap().run(headers(9000));
     let single = replay(&rules, DeviceSettings::new().queue(2), arrivals, 9000);
@@ -37,7 +38,9 @@ fn batches_that_fill_up_lose_no_packet() {
 
 #[test]
 fn rates_hold_over_many_rounds_and_a_spool_on_disk() {
-    let (rules, count, device) = (nested(8), 2 * ROUND + 9, DeviceSettings::new().queue(4));
+    let rules = nested(8);
+    let count = 2 * ROUND + 9;
+    let device = DeviceSettings::new().queue(4);
     let sweep = Sweep::builder(rules.clone()).device(device.clone()).find_max_rate(true);
     let row = sweep.build().unwrap().run(headers(count)).unwrap().rows.remove(0);
     assert_eq!(row.outcome.packets.read, count as u64);

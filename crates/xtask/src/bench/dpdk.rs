@@ -16,10 +16,8 @@ const FIELDS: [Field; 5] = [Field::Proto, Field::Src, Field::Dst, Field::SrcPort
 
 /// Compiles the harness into `folder`.
 pub(super) fn build(folder: &Path) -> anyhow::Result<PathBuf> {
-    let (source, program) = (
-        crate::checkout::root().join("crates/xtask/src/bench/first_match.c"),
-        folder.join("first_match"),
-    );
+    let source = crate::checkout::root().join("crates/xtask/src/bench/first_match.c");
+    let program = folder.join("first_match");
     let flags = output(Command::new("pkg-config").args(["--cflags", "libdpdk"]))
         .context("libdpdk-dev is needed")?;
     let mut compile = Command::new("cc");
@@ -62,8 +60,8 @@ impl Peer {
     ) -> anyhow::Result<Option<Self>> {
         let rules = workload.classifier.rules().iter().map(|(_, rule)| bounds(rule));
         let Some(rules) = rules.collect::<Option<Vec<_>>>() else { return Ok(None) };
-        let (table, results) =
-            (workload.folder.join("rules.bin"), workload.folder.join("firsts.bin"));
+        let table = workload.folder.join("rules.bin");
+        let results = workload.folder.join("firsts.bin");
         fs::write(
             &table,
             rules.concat().into_iter().flat_map(u32::to_ne_bytes).collect::<Vec<_>>(),

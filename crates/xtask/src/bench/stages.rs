@@ -44,7 +44,9 @@ fn once(workload: &Workload) -> anyhow::Result<Stages> {
     while timed(&mut seconds.bare_read, || file.read(&mut buffer))? > 0 {}
 
     let mut reader = Reader::new(File::open(&workload.capture)?)?;
-    let (mut chunk, mut packets, mut hits) = (Chunk::default(), Vec::new(), Hits::new());
+    let mut chunk = Chunk::default();
+    let mut packets = Vec::new();
+    let mut hits = Hits::new();
     while timed(&mut seconds.read, || reader.read(&mut chunk))? {
         packets.clear();
         hits.clear();

@@ -36,7 +36,10 @@ impl Workload {
         packets: u64,
         folder: &Path,
     ) -> anyhow::Result<Self> {
-        let loader = vars.into_iter().fold(Loader::new().path(rules), Loader::vars_file);
+        let mut loader = Loader::new().path(rules);
+        if let Some(vars) = vars {
+            loader = loader.vars_file(vars);
+        }
         let classifier = Classifier::new(loader.load()?)?;
         fs::create_dir_all(folder)?;
         let capture = folder.join("traffic.pcap");
@@ -56,7 +59,8 @@ impl Workload {
 
     /// Calls `each` with every chunk of the capture.
     fn read(&self, mut each: impl FnMut(&Chunk) -> anyhow::Result<()>) -> anyhow::Result<()> {
-        let (mut reader, mut chunk) = (Reader::new(File::open(&self.capture)?)?, Chunk::default());
+        let mut reader = Reader::new(File::open(&self.capture)?)?;
+        let mut chunk = Chunk::default();
         while reader.read(&mut chunk)? {
             each(&chunk)?;
         }
@@ -67,15 +71,18 @@ impl Workload {
     /// packets is checked against the plain level.
     pub(super) fn first_matches(&self) -> anyhow::Result<(Vec<u32>, f64)> {
         let rules = self.classifier.rules();
-        let (mut firsts, mut hits, mut packets, mut results) =
-            (Vec::new(), 0, Vec::new(), Results::new());
+        let mut firsts = Vec::new();
+        let mut hits = 0;
+        let mut packets = Vec::new();
+        let mut results = Results::new();
         self.read(|chunk| {
             packets.clear();
             chunk.decode(&mut packets);
             for (packet, matches) in
                 packets.iter().zip(self.classifier.classify_batch(&packets, &mut results))
             {
-                let (header, matches) = (packet.header()?, matches?);
+                let header = packet.header()?;
+                let matches = matches?;
                 if firsts.len() * rules.len() < PLAIN_TESTS {
                     ensure!(
                         rules.matches(header).eq(matches.rules().iter().copied()),

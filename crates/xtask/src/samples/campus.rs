@@ -53,7 +53,8 @@ impl Ip {
     }
 
     fn user(self, tap: &mut Tap, zone: u8) -> IpAddr {
-        let (subnet, host) = (tap.pick(1..9) as u8, tap.pick(10..250) as u8);
+        let subnet = tap.pick(1..9) as u8;
+        let host = tap.pick(10..250) as u8;
         self.address(
             [10, zone, subnet, host],
             [0x2001, 0xdb8, zone.into(), subnet.into()],
@@ -106,8 +107,10 @@ pub(super) fn traffic() -> Vec<Seen> {
 
 /// A user looks a name up and fetches a page.
 fn browse(tap: &mut Tap) {
-    let (ip, zone) = (Ip::either(tap), tap.pick(1..4) as u8);
-    let (user, site) = (ip.user(tap, zone), ip.outside(tap));
+    let ip = Ip::either(tap);
+    let zone = tap.pick(1..4) as u8;
+    let user = ip.user(tap, zone);
+    let site = ip.outside(tap);
     let lookup = tap.flow(UDP, user, ip.server(53), 53);
     let sizes = [tap.pick(28..50), tap.pick(60..180)];
     tap.ask(lookup, sizes, NEAR);
@@ -121,8 +124,10 @@ fn browse(tap: &mut Tap) {
 /// Someone outside fetches a page of the campus's own, which takes a database query.
 fn visit(tap: &mut Tap) {
     let ip = Ip::either(tap);
-    let (visitor, port) = (ip.outside(tap), [80, 443, 443][tap.pick(0..3) as usize]);
-    let (page, size) = (tap.flow(TCP, visitor, ip.dmz(80), port), tap.pick(3000..24_000));
+    let visitor = ip.outside(tap);
+    let port = [80, 443, 443][tap.pick(0..3) as usize];
+    let page = tap.flow(TCP, visitor, ip.dmz(80), port);
+    let size = tap.pick(3000..24_000);
     tap.connection(page, &[[420, size]], FAR);
     if tap.pick(0..3) == 0 {
         let query = tap.flow(TCP, V4.dmz(80), V4.server(32), 5432);
@@ -131,8 +136,10 @@ fn visit(tap: &mut Tap) {
 }
 
 fn quic(tap: &mut Tap) {
-    let (ip, zone) = (Ip::either(tap), tap.pick(1..4) as u8);
-    let (user, site) = (ip.user(tap, zone), ip.outside(tap));
+    let ip = Ip::either(tap);
+    let zone = tap.pick(1..4) as u8;
+    let user = ip.user(tap, zone);
+    let site = ip.outside(tap);
     let flow = tap.flow(UDP, user, site, 443);
     for size in [1200, 80, 35] {
         tap.send(flow, size);
@@ -143,7 +150,8 @@ fn quic(tap: &mut Tap) {
 }
 
 fn mail(tap: &mut Tap) {
-    let (relay, user) = (V4.outside(tap), V4.user(tap, OFFICE));
+    let relay = V4.outside(tap);
+    let user = V4.user(tap, OFFICE);
     let delivery = tap.flow(TCP, relay, V4.dmz(25), 25);
     tap.connection(delivery, &[[24, 160], [90, 40], [6200, 36]], FAR);
     let fetch = tap.flow(TCP, user, V4.dmz(25), 993);
@@ -160,7 +168,8 @@ fn share_files(tap: &mut Tap) {
 }
 
 fn administer(tap: &mut Tap) {
-    let (remote, lab) = (V6.outside(tap), V6.user(tap, LABS));
+    let remote = V6.outside(tap);
+    let lab = V6.user(tap, LABS);
     let login = tap.flow(TCP, remote, lab, 2222);
     tap.connection(login, &[[41, 41], [1392, 1080], [36, 36], [36, 36], [36, 620]], FAR);
     for switch in 1..7 {
@@ -173,7 +182,8 @@ fn administer(tap: &mut Tap) {
 /// A telephone call: a voice packet each way every 20 ms.
 fn call(tap: &mut Tap) {
     tap.start(100 * MS..200 * MS);
-    let (phone, exchange) = ([10, 20, 0, 31].into(), V4.server(60));
+    let phone = [10, 20, 0, 31].into();
+    let exchange = V4.server(60);
     let signalling = between(phone, exchange, UDP).with_ports(5060, 5060).with_vlan(20);
     tap.ask(signalling, [920, 780], 5 * MS);
     let voice = signalling.with_ports(16_500, 20_012).with_dscp(EXPEDITED);
@@ -185,16 +195,20 @@ fn call(tap: &mut Tap) {
 
 /// A lab sends small packets as fast as the link takes them.
 fn measure(tap: &mut Tap) {
-    let (sender, receiver) = (V4.user(tap, LABS), V4.user(tap, LABS));
+    let sender = V4.user(tap, LABS);
+    let receiver = V4.user(tap, LABS);
     let flow = tap.flow(UDP, sender, receiver, 5201);
     (0..100).for_each(|_| tap.send(flow, 18));
 }
 
 /// A host joins the network and sets its clock.
 fn housekeeping(tap: &mut Tap) {
-    let (zone, host) = (tap.pick(1..4) as u8, tap.pick(10..250) as u8);
-    let (address, router) = (Ipv4Addr::new(10, zone, 1, host), Ipv4Addr::new(10, zone, 1, 1));
-    let (nobody, everybody) = (Ipv4Addr::UNSPECIFIED.into(), Ipv4Addr::BROADCAST.into());
+    let zone = tap.pick(1..4) as u8;
+    let host = tap.pick(10..250) as u8;
+    let address = Ipv4Addr::new(10, zone, 1, host);
+    let router = Ipv4Addr::new(10, zone, 1, 1);
+    let nobody = Ipv4Addr::UNSPECIFIED.into();
+    let everybody = Ipv4Addr::BROADCAST.into();
     tap.send(between(nobody, everybody, UDP).with_ports(68, 67), 300);
     tap.wait(3 * MS);
     tap.send(between(router.into(), address.into(), UDP).with_ports(67, 68), 300);
@@ -229,7 +243,8 @@ fn control(tap: &mut Tap) {
 
 /// Dorm rooms try what they may not, and so does a host in the DMZ.
 fn misbehave(tap: &mut Tap) {
-    let (student, peer) = (V4.user(tap, DORMS), V4.outside(tap));
+    let student = V4.user(tap, DORMS);
+    let peer = V4.outside(tap);
     let attempts = [
         (student, V4.server(45), 445),
         (student, peer, 25),

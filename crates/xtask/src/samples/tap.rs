@@ -150,7 +150,9 @@ impl Tap {
             let (dst, known) =
                 if operation == 1 { (vec![0xff; 6], vec![0; 6]) } else { (mac(to), mac(to)) };
             let fixed = [0x08, 0x06, 0, 1, 0x08, 0x00, 6, 4, 0, operation];
-            let (src, from, to) = (mac(from), from.octets(), to.octets());
+            let src = mac(from);
+            let from = from.octets();
+            let to = to.octets();
             self.push([&dst[..], &src, &fixed, &src, &from, &known, &to].concat());
             self.wait(200 * US);
         }
