@@ -1,6 +1,7 @@
 //! Turns axes into rows, and checks them all before any packet is read.
 
 use std::collections::HashSet;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use matchline_rules::RuleSet;
@@ -165,7 +166,7 @@ impl SweepBuilder {
             groups,
             left_out: failures.into_iter().map(|failure| failure.left_out).collect(),
             limit: self.limit,
-            threads,
+            threads: AssertUnwindSafe(threads),
             progress: Progress::new(self.cancel),
             input_warnings: Vec::new(),
             run,

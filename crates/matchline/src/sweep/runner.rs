@@ -1,5 +1,6 @@
 //! Runs a sweep.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -27,7 +28,8 @@ pub struct Sweep {
     pub(super) groups: Vec<Group>,
     pub(super) left_out: Vec<LeftOut>,
     pub(super) limit: u64,
-    pub(super) threads: ThreadPool,
+    /// The pool passes a panic on and stays usable, but does not say so itself.
+    pub(super) threads: AssertUnwindSafe<ThreadPool>,
     pub(super) progress: Progress,
     pub(super) input_warnings: Vec<String>,
     pub(super) run: RunReport,

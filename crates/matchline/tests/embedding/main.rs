@@ -9,6 +9,7 @@ mod metrics;
 mod outside;
 mod pipeline;
 mod real_time;
+mod released_paths;
 mod reloads;
 mod service;
 mod swapping;
