@@ -79,8 +79,10 @@ impl Visit<'_> for Module {
 
     /// A macro's tokens are not parsed, but a path from the root can be picked out of them.
     fn visit_macro(&mut self, item: &syn::Macro) {
-        let text = item.tokens.to_string().replace(" :: ", "::");
-        let words = text.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
+        let text = item.tokens.to_string().replace(" :: ", "::").replace("\\\"", "");
+        // Doc comments are strings here, and a link in one is no import.
+        let code = text.split('"').step_by(2).collect::<Vec<_>>().join(" ");
+        let words = code.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
         for path in words.filter(|word| word.starts_with("crate::")) {
             self.paths.push(path.split("::").map(str::to_owned).collect());
         }
@@ -219,6 +221,13 @@ mod tests {
         assert_eq!(circle(&[ROOT, a, b]).unwrap(), "a -> b -> a");
         let b = ("b.rs", "macro_rules! m { () => { $crate::A } } pub struct B;");
         assert_eq!(circle(&[ROOT, a, b]).unwrap(), "a -> b -> a");
+    }
+
+    #[test]
+    fn a_link_in_a_doc_comment_is_no_import() {
+        let a = ("a.rs", "use crate::B; pub struct A;");
+        let b = ("b.rs", "m! { /// A \"B\", unlike [`crate::A`].\n B } pub struct B;");
+        assert_eq!(circle(&[ROOT, a, b]), None);
     }
 
     #[test]
