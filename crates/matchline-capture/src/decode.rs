@@ -73,7 +73,7 @@ pub(crate) fn decode_layers(link: LinkType, frame: &[u8]) -> Result<Header, Skip
             Layer::Ip(bytes) => break ip::either(bytes)?,
             Layer::Ipv6(bytes) => break ip::v6(bytes)?,
             Layer::Link(..) => return Err(Skip::UnsupportedLink),
-            Layer::Unknown if evidence::may_hold_ip(frame) => {
+            Layer::Unknown if evidence::may_hold_ip(&link::as_little_endian(link, frame)) => {
                 return Err(Skip::UnsupportedEncapsulation);
             }
             Layer::Unknown => return Err(Skip::NotIp),

@@ -13,6 +13,8 @@ pub(crate) mod switch_tag;
 mod tap;
 mod wifi;
 
+use std::borrow::Cow;
+
 use crate::byte_order::Order;
 use crate::layer::{Layer, Peeled, after, typed};
 use crate::link_type::LinkType;
@@ -120,4 +122,14 @@ pub(crate) fn swap_host_order(link: LinkType, frame: &mut [u8]) {
         LinkType::ENC => bsd::swap_enc(frame),
         _ => frame[..4].reverse(),
     }
+}
+
+/// `frame` as a little-endian host would have captured it, so that a guess from its bytes comes out
+/// the same before and after [`swap_host_order`].
+pub(crate) fn as_little_endian(link: LinkType, frame: &[u8]) -> Cow<'_, [u8]> {
+    let mut frame = Cow::Borrowed(frame);
+    if host_order(link, &frame) == Some(Order::Big) {
+        swap_host_order(link, frame.to_mut());
+    }
+    frame
 }

@@ -191,6 +191,18 @@ fn every_systems_number_for_ipv6_on_loopback_in_either_byte_order() {
 }
 
 #[test]
+fn an_unknown_family_is_skipped_for_the_same_reason_in_either_byte_order() {
+    // Most significant byte first, family 33 ends as PPP's number for IPv4 does.
+    let lookalike = bytes![[0x45, 0, 0, 99], [1; 40]];
+    let cases = [(lookalike, Skip::NotIp), (ipv4(17, &UDP), Skip::UnsupportedEncapsulation)];
+    for (payload, reason) in cases {
+        for family in [33u32.to_le_bytes(), 33u32.to_be_bytes()] {
+            assert_eq!(decode(LinkType::NULL, &bytes![family, payload]), Err(reason));
+        }
+    }
+}
+
+#[test]
 fn every_family_of_nflog_in_either_byte_order() {
     for family in [0, 1, 2, 5, 7] {
         for big_endian in [false, true] {
