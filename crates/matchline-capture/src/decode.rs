@@ -1,6 +1,6 @@
 //! From the bytes of a frame to its outermost IP header.
 
-mod ethernet;
+pub(crate) mod ethernet;
 mod ethertype;
 mod evidence;
 #[expect(non_upper_case_globals, reason = "pnet names its constants so")]

@@ -93,6 +93,16 @@ pub enum Error {
         /// What went wrong.
         problem: String,
     },
+
+    /// There is no memory for the buffer in which the kernel keeps an interface's frames.
+    #[error("cannot capture on {name}: no memory for a buffer of {} MiB", bytes >> 20)]
+    #[non_exhaustive]
+    NoBuffer {
+        /// The interface.
+        name: String,
+        /// The size that was asked for.
+        bytes: usize,
+    },
 }
 
 impl Error {

@@ -15,11 +15,22 @@
 //! ```
 
 #[cfg(target_os = "linux")]
+mod filter;
+#[cfg(target_os = "linux")]
+mod framing;
+#[cfg(target_os = "linux")]
 mod linux;
+#[cfg(target_os = "linux")]
+mod names;
 // Built for tests on Linux too, so that it is checked there.
 #[cfg(any(test, not(target_os = "linux")))]
 #[cfg_attr(target_os = "linux", expect(dead_code))]
 mod portable;
+#[cfg(target_os = "linux")]
+mod received;
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "memory that is shared with the kernel")]
+mod ring;
 mod settings;
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "system calls that pnet does not make")]
@@ -42,22 +53,30 @@ pub struct Interface {
 }
 
 impl Interface {
-    /// Starts capturing on the interface called `name`. On Linux, `any` means all of them.
+    /// Starts capturing on the interface called `name`.
+    ///
+    /// On Linux an altname will do, and an address label such as `eth0:1` means its interface.
+    /// `any` means all interfaces, and gives every frame the link type
+    /// [`LINUX_SLL2`](crate::LinkType::LINUX_SLL2).
     ///
     /// # Errors
     ///
-    /// If there is no such interface, it is down, or the process may not capture.
+    /// If there is no such interface, it is down, the process may not capture, or there is no
+    /// memory for the buffer.
     pub fn open(name: &str, options: Options) -> Result<Self, Error> {
-        let mut all = Backend::interfaces();
-        let Some(at) = all.iter().position(|interface| interface.name == name) else {
+        let Some(interface) = Backend::find(name) else {
+            let all = Backend::interfaces();
             let known = all.iter().map(|known| known.name.escape_debug().to_string()).collect();
             return Err(Error::UnknownInterface { name: name.to_owned(), known });
         };
         let name = name.escape_debug().to_string();
-        match Backend::open(all.swap_remove(at), options) {
+        match Backend::open(interface, options) {
             Ok(backend) => Ok(Self { name, backend }),
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                 Err(Error::NoPermission { name, remedy: Backend::remedy() })
+            }
+            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => {
+                Err(Error::NoBuffer { name, bytes: options.buffer_bytes })
             }
             Err(error) => Err(Error::Interface { name, problem: error.to_string() }),
         }
@@ -67,7 +86,7 @@ impl Interface {
     /// about 100 ms the chunk is left empty, so that the caller can see whether to stop.
     ///
     /// As with [`Reader::read`](crate::Reader::read), true means that more may follow, which on a
-    /// link is always so.
+    /// link is so until it is [stopped](Self::stop).
     ///
     /// # Errors
     ///
@@ -79,8 +98,24 @@ impl Interface {
             Err(error) if chunk.is_empty() => {
                 Err(Error::Interface { name: self.name.clone(), problem: error.to_string() })
             }
-            _ => Ok(true),
+            Err(_) => Ok(true),
+            Ok(has_more) => Ok(has_more),
         }
+    }
+
+    /// Ends the capture at this moment. On Linux, [`read`](Self::read) still gives the packets that
+    /// the kernel holds, and only then returns false. Later packets are neither read nor counted.
+    pub fn stop(&mut self) {
+        self.backend.stop();
+    }
+
+    /// How many packets the kernel holds that have not been read, or `None` where the system does
+    /// not say.
+    ///
+    /// Every packet since opening has been read, is counted here, or is among the
+    /// [`kernel_drops`](Self::kernel_drops).
+    pub fn unread(&self) -> Option<u64> {
+        self.backend.unread()
     }
 
     /// How many packets the kernel has dropped since opening because they were not read in time,

@@ -82,12 +82,26 @@ pub(crate) fn for_input(error: &capture::Error) -> &'static str {
         capture::Error::TraceLine { .. } => {
             "correct or remove that line; each has two addresses, two ports and a protocol"
         }
-        capture::Error::UnknownInterface { .. } => "give one of those names to --interface",
+        capture::Error::UnknownInterface { name, .. } => for_unknown_interface(name),
+        capture::Error::NoBuffer { .. } => "give --buffer a smaller size, such as 8M",
         capture::Error::NoPermission { .. } => {
             "or pipe the packets in: sudo tcpdump -U -w - | matchline replay -r RULES -"
         }
         capture::Error::Interface { .. } => "check that the interface is up, and try again",
         _ => "check the file with another reader, such as `tshark -r`",
+    }
+}
+
+fn for_unknown_interface(name: &str) -> &'static str {
+    /// The longest name that Linux looks an interface up by.
+    const MAX_NAME_BYTES: usize = 15;
+
+    if name.parse::<u32>().is_ok() {
+        "give one of those names to --interface, not a number from `tcpdump -D`"
+    } else if name.len() > MAX_NAME_BYTES {
+        "give one of those names to --interface, or an altname of up to 15 bytes"
+    } else {
+        "give one of those names to --interface"
     }
 }
 

@@ -86,10 +86,12 @@ impl Input {
     ///
     /// Capture starts now, and the kernel holds the packets until the run reads them. Those that it
     /// has no room for are counted in the summary's [`LiveReport`](crate::summary::LiveReport).
+    /// A run that is cancelled still reads those that it holds.
     ///
     /// # Errors
     ///
-    /// If there is no such interface, it is down, or the process may not capture.
+    /// If there is no such interface, it is down, the process may not capture, or there is no
+    /// memory for the buffer.
     #[cfg(feature = "live")]
     pub fn interface(name: &str, options: matchline_capture::live::Options) -> Result<Self, Error> {
         interface::Live::open(name, options).map(Self::of)

@@ -80,7 +80,7 @@ impl Monitor {
             started.get().map_or(0.0, |&start| (ending.time - start).as_secs_f64());
         summary.run.cancelled = ending.cancelled;
         summary.run.threads = *threads;
-        summary.run.live = context.live_report();
+        summary.run.live = context.live_report(summary.packets.read);
         summary
     }
 
@@ -90,6 +90,8 @@ impl Monitor {
     }
 
     /// Stops reading. The packets already read are finished, and the run ends normally.
+    ///
+    /// So are those of an interface that the kernel holds at that moment.
     pub fn stop(&self) {
         self.0.context.cancel.cancel();
     }

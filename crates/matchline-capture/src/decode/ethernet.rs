@@ -1,16 +1,20 @@
 //! The Ethernet header, and Cisco's Inter-Switch Link, which shows only by its address.
 
-use crate::layer::{Layer, Peeled, take, typed};
+use crate::layer::{Layer, Peeled, after, take, typed};
 
 #[inline]
 pub(super) fn peel(frame: &[u8]) -> Peeled<'_> {
-    let (addresses, rest) = take::<12>(frame)?;
-    let has_isl_address = matches!(addresses, [0x01 | 0x03 | 0x0c, 0x00, 0x0c, 0x00, 0x00, ..]);
-    // ISL has a length where Ethernet has its type.
-    if has_isl_address && matches!(rest, [..0x06, ..]) {
+    if is_isl(frame) {
         return peel_isl(frame);
     }
-    typed(rest)
+    typed(after(12, frame)?)
+}
+
+#[inline]
+pub(crate) fn is_isl(frame: &[u8]) -> bool {
+    let has_isl_address = matches!(frame, [0x01 | 0x03 | 0x0c, 0x00, 0x0c, 0x00, 0x00, ..]);
+    // ISL has a length where Ethernet has its type.
+    has_isl_address && matches!(frame.get(12), Some(..0x06))
 }
 
 /// ISL puts 26 bytes before a whole frame.

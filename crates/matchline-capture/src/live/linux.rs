@@ -1,47 +1,49 @@
-//! Capture on Linux.
+//! Capture on Linux, from the kernel's packet ring.
 //!
-//! pnet finds the interface, binds to it and makes it promiscuous. Frames are then received here,
-//! because pnet's receiver discards their time, direction, full length and stripped VLAN tag.
+//! pnet binds the socket and makes the interface promiscuous. Frames are then read here, because
+//! pnet's receiver takes a system call for each, and discards its time, length and VLAN tag.
+//!
+//! The kernel counts each frame as either stored in the ring or dropped, and stored frames are read
+//! in the order in which they were counted. So the counts at any moment mark a place in the ring,
+//! and capture is stopped by taking them one last time and reading up to that place.
 
 use std::io::{self, ErrorKind};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use pnet_datalink::{Config, NetworkInterface};
 
-use super::settings::{BATCH, FRAME_ROOM, Options, PATIENCE};
-use super::socket::{Received, Socket};
+use super::names::{self, ANY_INDEX};
+use super::ring::Ring;
+use super::settings::{BATCH, Options, PATIENCE};
+use super::socket::{Counts, Socket};
+use super::{filter, framing};
 use crate::chunk::Chunk;
-use crate::frame::Frame;
-use crate::link_type::LinkType;
 
-/// A packet socket bound to this index hears every interface.
-const ANY: u32 = 0;
-/// Kept free before each frame, for a VLAN tag or a cooked header.
-const HEADROOM: usize = 16;
 /// A chunk ends after this many bytes.
 const BATCH_BYTES: usize = 1 << 20;
-const ARPHRD_RAWIP: u16 = 519;
+/// How long after a stop the last block is waited for. Its timer takes a small part of this, but a
+/// stop must end even if the block never comes.
+const LAST_BLOCK_PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Backend {
+    ring: Ring,
     socket: Socket,
-    index: u32,
-    buffer: Vec<u8>,
-    drops: AtomicU64,
-    has_been_down: bool,
+    is_any: bool,
+    /// The sum of all the counts that have been taken from the kernel.
+    counts: Mutex<Counts>,
+    frames_read: u64,
+    /// When capture was stopped. The counts do not change after that.
+    stopped: Option<Instant>,
 }
 
 impl Backend {
     pub(super) fn interfaces() -> Vec<NetworkInterface> {
-        let mut all = pnet_datalink::interfaces();
-        all.push(NetworkInterface {
-            name: "any".to_owned(),
-            description: String::new(),
-            index: ANY,
-            mac: None,
-            ips: Vec::new(),
-            flags: libc::IFF_UP as u32,
-        });
-        all
+        names::interfaces()
+    }
+
+    pub(super) fn find(name: &str) -> Option<NetworkInterface> {
+        names::find(name)
     }
 
     pub(super) fn remedy() -> String {
@@ -51,15 +53,19 @@ impl Backend {
 
     pub(super) fn open(interface: NetworkInterface, options: Options) -> io::Result<Self> {
         let socket = Socket::new()?;
+        let is_any = interface.index == ANY_INDEX;
         if !interface.is_up() {
             return Err(io::Error::new(ErrorKind::NetworkDown, "the interface is down"));
         }
-        if interface.index == ANY && options.promiscuous {
+        if is_any && options.promiscuous {
             return Err(io::Error::other("only a single interface can be promiscuous"));
         }
-        if interface.is_loopback() {
-            socket.ignore_outgoing();
-        }
+        // The ring and the filter come before binding, so that every frame meets both.
+        let ring = Ring::new(&socket, options).map_err(|error| match error.kind() {
+            ErrorKind::OutOfMemory => error,
+            _ => io::Error::other(format!("the system refused a TPACKET_V3 packet ring: {error}")),
+        })?;
+        socket.attach_filter(&filter::program(ring.frame_room(), options.headers_only))?;
         let config = Config {
             socket_fd: Some(socket.duplicate()?),
             promiscuous: options.promiscuous,
@@ -67,109 +73,77 @@ impl Backend {
         };
         // Dropping the channel closes only the duplicate; the socket stays bound.
         pnet_datalink::channel(&interface, config)?;
-        let buffer = vec![0; HEADROOM + FRAME_ROOM];
-        Ok(Self { socket, index: interface.index, buffer, drops: 0.into(), has_been_down: false })
+        Ok(Self { ring, socket, is_any, counts: Mutex::default(), frames_read: 0, stopped: None })
     }
 
-    pub(super) fn read(&mut self, chunk: &mut Chunk) -> io::Result<()> {
-        if !self.socket.wait(PATIENCE)? {
-            return self.check_present();
+    /// Fills `chunk`, which is empty. Returns false once capture has stopped and all is read.
+    pub(super) fn read(&mut self, chunk: &mut Chunk) -> io::Result<bool> {
+        // Taking the counts at each read also keeps the kernel's from wrapping.
+        let stored = self.counts()?.stored;
+        let last_frame = if self.stopped.is_some() { stored } else { u64::MAX };
+        if self.frames_read >= last_frame {
+            return Ok(false);
         }
+        self.fill(chunk, last_frame);
+        if chunk.is_empty() {
+            self.socket.wait(PATIENCE)?;
+            self.fill(chunk, last_frame);
+        }
+        if !chunk.is_empty() {
+            return Ok(true);
+        }
+        if let Some(stopped) = self.stopped {
+            return Ok(stopped.elapsed() < LAST_BLOCK_PATIENCE);
+        }
+        // An interface's last frames are still handed over after it has gone, so they come first.
+        if self.socket.has_lost_interface()? && self.unread() == Some(0) {
+            return Err(io::Error::new(ErrorKind::NotFound, "the interface has been removed"));
+        }
+        Ok(true)
+    }
+
+    /// Moves frames from the ring to `chunk`, until `last_frame` have been read in all.
+    fn fill(&mut self, chunk: &mut Chunk, last_frame: u64) {
         let mut bytes = 0;
-        while chunk.len() < BATCH && bytes < BATCH_BYTES {
-            let received = match self.socket.receive(&mut self.buffer[HEADROOM..]) {
-                Ok(received) => received,
-                Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(()),
-                Err(error) if error.kind() == ErrorKind::NetworkDown => {
-                    self.has_been_down = true;
-                    continue;
-                }
-                Err(error) => return Err(error),
-            };
-            bytes += received.length;
-            // Loopback shows each packet twice, going out and coming in.
-            let from = &received.from;
-            if (from.sll_hatype, from.sll_pkttype) != (libc::ARPHRD_LOOPBACK, libc::PACKET_OUTGOING)
-            {
-                chunk.push(frame(&received, &mut self.buffer));
+        while chunk.len() < BATCH && bytes < BATCH_BYTES && self.frames_read < last_frame {
+            let was_taken = self.ring.take(|received| {
+                let frame = if self.is_any {
+                    framing::of_any_interface(received)
+                } else {
+                    framing::of_one_interface(received)
+                };
+                bytes += frame.bytes().len();
+                chunk.push(frame);
+            });
+            if !was_taken {
+                return;
             }
+            self.frames_read += 1;
         }
-        // Falling behind, so collect the kernel's 32-bit count before it can wrap.
-        self.kernel_drops();
-        Ok(())
+    }
+
+    pub(super) fn stop(&mut self) {
+        // If the counts cannot be taken, capture stops where they last were.
+        let _ = self.counts();
+        self.stopped.get_or_insert_with(Instant::now);
     }
 
     pub(super) fn kernel_drops(&self) -> Option<u64> {
-        let new = u64::from(self.socket.take_drops().ok()?);
-        Some(self.drops.fetch_add(new, Ordering::Relaxed) + new)
+        Some(self.counts().ok()?.dropped)
     }
 
-    /// The kernel reports a removed interface only as having gone down.
-    fn check_present(&self) -> io::Result<()> {
-        if self.has_been_down && Self::interfaces().iter().all(|known| known.index != self.index) {
-            return Err(io::Error::new(ErrorKind::NotFound, "the interface has been removed"));
-        }
-        Ok(())
+    pub(super) fn unread(&self) -> Option<u64> {
+        self.counts().ok()?.stored.checked_sub(self.frames_read)
     }
-}
 
-/// Makes a frame of what lies in `buffer` after the headroom.
-fn frame<'a>(received: &Received, buffer: &'a mut [u8]) -> Frame<'a> {
-    let Received { length, from, time, vlan_tag, network_offset } = *received;
-    let end = buffer.len().min(HEADROOM + length);
-    let (link, start) = match (from.sll_hatype, vlan_tag) {
-        (libc::ARPHRD_ETHER | libc::ARPHRD_LOOPBACK, Some(tag)) if length >= 12 => {
-            // The tag goes back between the addresses and the type.
-            buffer.copy_within(HEADROOM..HEADROOM + 12, HEADROOM - 4);
-            buffer[HEADROOM + 8..HEADROOM + 12].copy_from_slice(&tag);
-            (LinkType::ETHERNET, HEADROOM - 4)
+    /// The counts from opening until now, or until capture was stopped.
+    fn counts(&self) -> io::Result<Counts> {
+        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.stopped.is_none() {
+            let new = self.socket.take_counts()?;
+            counts.stored += new.stored;
+            counts.dropped += new.dropped;
         }
-        (libc::ARPHRD_ETHER | libc::ARPHRD_LOOPBACK, _) => (LinkType::ETHERNET, HEADROOM),
-        (libc::ARPHRD_NONE | ARPHRD_RAWIP, _) => (LinkType::RAW, HEADROOM),
-        (libc::ARPHRD_IEEE80211, _) => (LinkType::IEEE802_11, HEADROOM),
-        (libc::ARPHRD_IEEE80211_RADIOTAP, _) => (LinkType::RADIOTAP, HEADROOM),
-        // Any other link header gives way to a cooked one, which is as long as the headroom.
-        _ => {
-            let start = network_offset.min(end - HEADROOM);
-            let cooked = &mut buffer[start..start + HEADROOM];
-            let [high, low] = from.sll_hatype.to_be_bytes();
-            cooked[..6].copy_from_slice(&[0, from.sll_pkttype, high, low, 0, from.sll_halen]);
-            cooked[6..14].copy_from_slice(&from.sll_addr);
-            cooked[14..].copy_from_slice(&from.sll_protocol.to_ne_bytes());
-            (LinkType::LINUX_SLL, start)
-        }
-    };
-    Frame::new(link, time, (HEADROOM + length - start) as u32, &buffer[start..end])
-}
-
-#[cfg(test)]
-mod tests {
-    use matchline_rules::Header;
-
-    use super::*;
-    use crate::decode::decode;
-    use crate::synthesize::synthesize;
-
-    #[test]
-    fn an_unknown_link_header_becomes_a_cooked_one() {
-        let header = Header::v4([10, 0, 0, 1], [10, 0, 0, 2], 17).with_ports(1, 2);
-        let mut bytes = Vec::new();
-        synthesize(&header, 100, &mut bytes);
-        let from = libc::sockaddr_ll {
-            sll_family: libc::AF_PACKET as u16,
-            sll_protocol: 0x0800u16.to_be(),
-            sll_ifindex: 1,
-            sll_hatype: libc::ARPHRD_INFINIBAND,
-            sll_pkttype: 0,
-            sll_halen: 0,
-            sll_addr: [0; 8],
-        };
-        let received =
-            Received { length: 100, from, time: None, vlan_tag: None, network_offset: 14 };
-        let mut buffer = [&[0; HEADROOM], &bytes[..60]].concat();
-        let frame = frame(&received, &mut buffer);
-        assert_eq!((frame.link(), frame.length()), (LinkType::LINUX_SLL, 102));
-        assert_eq!(frame.bytes().len(), 62);
-        assert_eq!(decode(frame.link(), frame.bytes()), Ok(header));
+        Ok(*counts)
     }
 }

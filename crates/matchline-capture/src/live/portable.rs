@@ -5,20 +5,28 @@ use std::time::{Instant, SystemTime};
 
 use pnet_datalink::{Channel, Config, DataLinkReceiver, NetworkInterface};
 
-use super::settings::{BATCH, FRAME_ROOM, Options, PATIENCE};
+use super::settings::{BATCH, Options, PATIENCE};
 use crate::chunk::Chunk;
 use crate::frame::Frame;
 use crate::link_type::LinkType;
 use crate::timestamp::Timestamp;
 
+/// Room for the largest frame that segmentation offload builds.
+const FRAME_ROOM: usize = 512 << 10;
+
 pub(super) struct Backend {
     receiver: Box<dyn DataLinkReceiver>,
     link: LinkType,
+    is_stopped: bool,
 }
 
 impl Backend {
     pub(super) fn interfaces() -> Vec<NetworkInterface> {
         pnet_datalink::interfaces()
+    }
+
+    pub(super) fn find(name: &str) -> Option<NetworkInterface> {
+        Self::interfaces().into_iter().find(|interface| interface.name == name)
     }
 
     pub(super) fn remedy() -> String {
@@ -36,10 +44,14 @@ impl Backend {
             return Err(ErrorKind::Unsupported.into());
         };
         let bare = interface.is_loopback() || interface.is_point_to_point();
-        Ok(Self { receiver, link: if bare { LinkType::RAW } else { LinkType::ETHERNET } })
+        let link = if bare { LinkType::RAW } else { LinkType::ETHERNET };
+        Ok(Self { receiver, link, is_stopped: false })
     }
 
-    pub(super) fn read(&mut self, chunk: &mut Chunk) -> io::Result<()> {
+    pub(super) fn read(&mut self, chunk: &mut Chunk) -> io::Result<bool> {
+        if self.is_stopped {
+            return Ok(false);
+        }
         let start = Instant::now();
         while chunk.len() < BATCH && start.elapsed() < PATIENCE {
             match self.receiver.next() {
@@ -54,7 +66,16 @@ impl Backend {
                 Err(error) => return Err(error),
             }
         }
-        Ok(())
+        Ok(true)
+    }
+
+    /// Nothing says how many frames are waiting, so they are left.
+    pub(super) fn stop(&mut self) {
+        self.is_stopped = true;
+    }
+
+    pub(super) fn unread(&self) -> Option<u64> {
+        None
     }
 
     pub(super) fn kernel_drops(&self) -> Option<u64> {

@@ -1,32 +1,37 @@
-//! A Linux packet socket: see packet(7). All of the crate's `unsafe` is here.
+//! The system calls of a Linux packet socket: see packet(7).
 
+use std::ffi::CString;
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::time::Duration;
 use std::{io, mem};
 
 use libc::{SOL_PACKET, SOL_SOCKET, c_int, socklen_t};
 
-use crate::timestamp::Timestamp;
-
-/// How much the kernel is asked to queue while the reader is busy.
-const QUEUE_BYTES: c_int = 32 << 20;
-
 pub(super) struct Socket(OwnedFd);
 
-/// What the kernel says about one frame.
-#[derive(Clone, Copy)]
-pub(super) struct Received {
-    /// The whole length, even if the buffer was shorter.
-    pub(super) length: usize,
-    pub(super) from: libc::sockaddr_ll,
-    pub(super) time: Option<Timestamp>,
-    /// The outermost tag, if it was taken out of the frame.
-    pub(super) vlan_tag: Option<[u8; 4]>,
-    pub(super) network_offset: usize,
+/// What became of the frames that passed a socket's filter.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    /// Put in the ring, though perhaps in a block that has not been handed over yet.
+    pub(super) stored: u64,
+    /// Dropped because the ring was full.
+    pub(super) dropped: u64,
 }
 
-fn check<T: Default + PartialOrd>(result: T) -> io::Result<T> {
-    if result < T::default() { Err(io::Error::last_os_error()) } else { Ok(result) }
+fn check(result: c_int) -> io::Result<c_int> {
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+}
+
+/// The index of the interface that the kernel knows by `name`.
+pub(super) fn interface_index(name: &str) -> Option<u32> {
+    // Some C libraries would cut a longer name short, and might find another interface.
+    if name.len() >= libc::IFNAMSIZ {
+        return None;
+    }
+    let name = CString::new(name).ok()?;
+    // SAFETY: the pointer is to a string that ends in a zero, and outlives the call.
+    let index = unsafe { libc::if_nametoindex(name.as_ptr()) };
+    (index != 0).then_some(index)
 }
 
 impl Socket {
@@ -34,14 +39,7 @@ impl Socket {
     pub(super) fn new() -> io::Result<Self> {
         let kind = libc::SOCK_RAW | libc::SOCK_CLOEXEC;
         // SAFETY: the call takes no pointers, and nothing else owns the descriptor that it returns.
-        let this =
-            unsafe { Self(OwnedFd::from_raw_fd(check(libc::socket(libc::AF_PACKET, kind, 0))?)) };
-        this.set(SOL_PACKET, libc::PACKET_AUXDATA, 1)?;
-        this.set(SOL_SOCKET, libc::SO_TIMESTAMPNS, 1)?;
-        // Without CAP_NET_ADMIN the size is capped at `net.core.rmem_max`.
-        this.set(SOL_SOCKET, libc::SO_RCVBUFFORCE, QUEUE_BYTES)
-            .or_else(|_| this.set(SOL_SOCKET, libc::SO_RCVBUF, QUEUE_BYTES))?;
-        Ok(this)
+        unsafe { Ok(Self(OwnedFd::from_raw_fd(check(libc::socket(libc::AF_PACKET, kind, 0))?))) }
     }
 
     /// Another descriptor for the socket, which the caller must close.
@@ -49,102 +47,97 @@ impl Socket {
         Ok(self.0.try_clone()?.into_raw_fd())
     }
 
-    /// Keeps outgoing frames out of the queue and the count of drops, from Linux 4.20 on.
-    pub(super) fn ignore_outgoing(&self) {
-        let _ = self.set(SOL_PACKET, libc::PACKET_IGNORE_OUTGOING, 1);
+    /// Has the kernel allocate a ring for the socket's frames.
+    pub(super) fn request_ring(
+        &self,
+        block_bytes: u32,
+        blocks: u32,
+        block_timeout: Duration,
+    ) -> io::Result<()> {
+        self.set(SOL_PACKET, libc::PACKET_VERSION, &(libc::tpacket_versions::TPACKET_V3 as c_int))?;
+        let request = libc::tpacket_req3 {
+            tp_block_size: block_bytes,
+            tp_block_nr: blocks,
+            // This version packs frames of any size, but still checks that these two add up.
+            tp_frame_size: block_bytes,
+            tp_frame_nr: blocks,
+            tp_retire_blk_tov: block_timeout.as_millis() as u32,
+            tp_sizeof_priv: 0,
+            tp_feature_req_word: 0,
+        };
+        self.set(SOL_PACKET, libc::PACKET_RX_RING, &request)
     }
 
-    fn set(&self, level: c_int, option: c_int, value: c_int) -> io::Result<()> {
-        let fd = self.0.as_raw_fd();
-        let size = size_of_val(&value) as socklen_t;
-        // SAFETY: the pointer is to `size` readable bytes that outlive the call.
-        check(unsafe { libc::setsockopt(fd, level, option, (&raw const value).cast(), size) })?;
+    /// Has the kernel run a copy of `program` on each frame.
+    pub(super) fn attach_filter(&self, program: &[libc::sock_filter]) -> io::Result<()> {
+        let filter = program.as_ptr().cast_mut();
+        let program = libc::sock_fprog { len: program.len() as u16, filter };
+        self.set(SOL_SOCKET, libc::SO_ATTACH_FILTER, &program)
+    }
+
+    /// The counts since this was last called. The kernel keeps them in 32 bits.
+    pub(super) fn take_counts(&self) -> io::Result<Counts> {
+        let [frames, dropped, _times_full] = self.get(SOL_PACKET, libc::PACKET_STATISTICS)?;
+        // The kernel's count of frames includes those that it dropped.
+        Ok(Counts { stored: frames.wrapping_sub(dropped).into(), dropped: dropped.into() })
+    }
+
+    /// Waits until a block is handed over, `timeout` has passed or a signal comes.
+    pub(super) fn wait(&self, timeout: Duration) -> io::Result<()> {
+        let mut poll = libc::pollfd { fd: self.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+        // SAFETY: the pointer is to the one `pollfd` that the count promises.
+        match check(unsafe { libc::poll(&mut poll, 1, timeout.as_millis() as c_int) }) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
+            Err(error) => Err(error),
+            Ok(_) if poll.revents & libc::POLLERR != 0 => self.take_error(),
+            Ok(_) => Ok(()),
+        }
+    }
+
+    /// Clears the socket's error, which would otherwise end every wait at once.
+    fn take_error(&self) -> io::Result<()> {
+        let [code] = self.get(SOL_SOCKET, libc::SO_ERROR)?;
+        match code as c_int {
+            // Capture goes on by itself when the interface comes up again.
+            0 | libc::ENETDOWN => Ok(()),
+            code => Err(io::Error::from_raw_os_error(code)),
+        }
+    }
+
+    /// Whether the interface that it was bound to has been removed, or moved to another namespace.
+    pub(super) fn has_lost_interface(&self) -> io::Result<bool> {
+        // SAFETY: it is a C struct of integers, for which zeros are valid.
+        let mut address: libc::sockaddr_ll = unsafe { mem::zeroed() };
+        let mut size = size_of_val(&address) as socklen_t;
+        // SAFETY: the pointer is to `size` writable bytes that outlive the call.
+        check(unsafe {
+            libc::getsockname(self.as_raw_fd(), (&raw mut address).cast(), &mut size)
+        })?;
+        Ok(address.sll_ifindex == -1)
+    }
+
+    fn set<T>(&self, level: c_int, option: c_int, value: &T) -> io::Result<()> {
+        let size = size_of_val(value) as socklen_t;
+        let pointer = std::ptr::from_ref(value).cast();
+        // SAFETY: the pointer is to `size` readable bytes that outlive the call. The one value with
+        // a pointer of its own, a filter, is only read too, and is borrowed by the caller.
+        check(unsafe { libc::setsockopt(self.as_raw_fd(), level, option, pointer, size) })?;
         Ok(())
     }
 
-    /// The drops since this was last called.
-    pub(super) fn take_drops(&self) -> io::Result<u32> {
-        let mut counts = libc::tpacket_stats { tp_packets: 0, tp_drops: 0 };
-        let fd = self.0.as_raw_fd();
-        let mut size = size_of_val(&counts) as socklen_t;
-        let pointer = (&raw mut counts).cast();
+    /// An option whose value is `N` words.
+    fn get<const N: usize>(&self, level: c_int, option: c_int) -> io::Result<[u32; N]> {
+        let mut words = [0; N];
+        let mut size = size_of_val(&words) as socklen_t;
+        let pointer = words.as_mut_ptr().cast();
         // SAFETY: the pointer is to `size` writable bytes that outlive the call.
-        check(unsafe {
-            libc::getsockopt(fd, SOL_PACKET, libc::PACKET_STATISTICS, pointer, &mut size)
-        })?;
-        Ok(counts.tp_drops)
-    }
-
-    /// Whether a frame or an error arrived in time. A signal ends the wait early.
-    pub(super) fn wait(&self, timeout: Duration) -> io::Result<bool> {
-        let mut poll = libc::pollfd { fd: self.0.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-        // SAFETY: the pointer is to the one `pollfd` that the count promises.
-        match check(unsafe { libc::poll(&mut poll, 1, timeout.as_millis() as c_int) }) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
-            ready => Ok(ready? > 0),
-        }
-    }
-
-    /// Takes one frame, without waiting.
-    pub(super) fn receive(&self, buffer: &mut [u8]) -> io::Result<Received> {
-        // SAFETY: both are C structs of integers and pointers, for which zeros are valid.
-        let (mut from, mut message): (libc::sockaddr_ll, libc::msghdr) = unsafe { mem::zeroed() };
-        let mut data = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
-        // Words, for the alignment that control messages need.
-        let mut control = [0u64; 16];
-        message.msg_name = (&raw mut from).cast();
-        message.msg_namelen = size_of_val(&from) as socklen_t;
-        message.msg_iov = &mut data;
-        message.msg_iovlen = 1;
-        message.msg_control = control.as_mut_ptr().cast();
-        message.msg_controllen = size_of_val(&control) as _;
-        let flags = libc::MSG_DONTWAIT | libc::MSG_TRUNC;
-        // SAFETY: each pointer in `message` is to as many writable bytes as its length says, and
-        // all of them outlive the call.
-        let length = check(unsafe { libc::recvmsg(self.0.as_raw_fd(), &mut message, flags) })?;
-
-        // SAFETY: `recvmsg` has just filled `message`, whose control buffer is still alive, and
-        // these are the plain C types that the kernel sends under these names.
-        let (time, extra) = unsafe {
-            (
-                find::<libc::timespec>(&message, SOL_SOCKET, libc::SCM_TIMESTAMPNS),
-                find::<libc::tpacket_auxdata>(&message, SOL_PACKET, libc::PACKET_AUXDATA),
-            )
-        };
-        Ok(Received {
-            length: length as usize,
-            from,
-            time: time.and_then(|time| Timestamp::new(time.tv_sec as _, time.tv_nsec as u32)),
-            vlan_tag: extra.and_then(vlan_tag),
-            network_offset: extra.map_or(0, |extra| extra.tp_net.into()),
-        })
+        check(unsafe { libc::getsockopt(self.as_raw_fd(), level, option, pointer, &mut size) })?;
+        Ok(words)
     }
 }
 
-/// The value of a control message.
-///
-/// # Safety
-///
-/// `message` must be as `recvmsg` left it, and any bytes must be a valid `T`.
-unsafe fn find<T>(message: &libc::msghdr, level: c_int, kind: c_int) -> Option<T> {
-    // SAFETY: the `CMSG_` functions give null or a header inside the control buffer, and a value is
-    // read only if its header says that all of it is there.
-    unsafe {
-        let mut next = libc::CMSG_FIRSTHDR(message);
-        while let Some(header) = next.as_ref() {
-            let whole = header.cmsg_len >= libc::CMSG_LEN(size_of::<T>() as u32) as _;
-            if (header.cmsg_level, header.cmsg_type) == (level, kind) && whole {
-                return Some(libc::CMSG_DATA(next).cast::<T>().read_unaligned());
-            }
-            next = libc::CMSG_NXTHDR(message, next);
-        }
+impl AsRawFd for Socket {
+    fn as_raw_fd(&self) -> RawFd {
+        self.0.as_raw_fd()
     }
-    None
-}
-
-fn vlan_tag(extra: libc::tpacket_auxdata) -> Option<[u8; 4]> {
-    let has = |flag| extra.tp_status & flag != 0;
-    let kind = if has(libc::TP_STATUS_VLAN_TPID_VALID) { extra.tp_vlan_tpid } else { 0x8100 };
-    let tag = u32::from(kind) << 16 | u32::from(extra.tp_vlan_tci);
-    has(libc::TP_STATUS_VLAN_VALID).then_some(tag.to_be_bytes())
 }

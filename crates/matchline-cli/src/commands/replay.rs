@@ -74,7 +74,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let pipeline = pipeline.build()?;
     let monitor = pipeline.monitor();
     // Opened last, or the kernel would drop packets while the rules were compiled.
-    let input = args.live.repeat_and_pace(traffic.input)?.chain(args.live.open_interface()?);
+    let interface = args.live.open_interface(claimed.has_packets())?;
+    let input = args.live.repeat_and_pace(traffic.input)?.chain(interface);
     if args.live.has_interface() {
         // A link may be silent for a long time.
         claimed.touch_growing()?;

@@ -35,7 +35,7 @@ fn a_pace_changes_no_result() {
 
 #[test]
 fn what_cannot_be_done_is_refused_with_the_reason() {
-    let cases: [(&[&str], _, _); 9] = [
+    let cases: [(&[&str], _, _); 15] = [
         (&[TRACE, "--pace", "1"], 1, "no timestamps to pace it by"),
         (&["-", "--loop", "2"], 2, "standard input can be read only once"),
         (&[TRACE, "--loop", "0"], 2, "a number from 1"),
@@ -45,6 +45,12 @@ fn what_cannot_be_done_is_refused_with_the_reason() {
         (&[TRACE, "-i", "no-such-link"], 2, "cannot be used with"),
         (&["-i", "no-such-link", "--loop", "2"], 2, "cannot be used with"),
         (&["-i", "no-such-link"], 1, "there is no interface \"no-such-link\""),
+        (&["-i", "987654"], 1, "not a number from `tcpdump -D`"),
+        (&["-i", "no-such-link-by-far"], 1, "or an altname of up to 15"),
+        (&[TRACE, "--buffer", "8M"], 2, "--buffer"),
+        (&["-i", "no-such-link", "--buffer", "4096"], 2, "from 1M to 2G"),
+        (&["-i", "no-such-link", "--buffer", "3G"], 2, "from 1M to 2G"),
+        (&["-i", "no-such-link", "--buffer", "2GB"], 1, "there is no interface"),
     ];
     for (args, status, reason) in cases {
         let run = matchline(replay(args)).exits(status);

@@ -33,6 +33,10 @@ pub struct LiveReport {
     /// The packets that the kernel dropped because they were not read in time, or `None` where
     /// the system does not say. They are in no other count.
     pub kernel_drops: Option<u64>,
+    /// The packets that the kernel kept but the run did not get to, as when it reached its limit or
+    /// failed, or `None` where the system does not say. They are in no other count.
+    #[serde(default)]
+    pub unread: Option<u64>,
 }
 
 impl RunReport {
@@ -49,7 +53,9 @@ impl RunReport {
         if let Some(live) = &later.live {
             let before = self.live.as_ref().map_or(Some(0), |live| live.kernel_drops);
             let kernel_drops = before.zip(live.kernel_drops).map(|(ours, theirs)| ours + theirs);
-            self.live = Some(LiveReport { kernel_drops, ..live.clone() });
+            let before = self.live.as_ref().map_or(Some(0), |live| live.unread);
+            let unread = before.zip(live.unread).map(|(ours, theirs)| ours + theirs);
+            self.live = Some(LiveReport { kernel_drops, unread, ..live.clone() });
         }
     }
 }
@@ -58,6 +64,6 @@ impl LiveReport {
     /// The report of a capture from `interface`.
     #[doc(hidden)]
     pub fn new(interface: String, kernel_drops: Option<u64>) -> Self {
-        Self { interface, kernel_drops }
+        Self { interface, kernel_drops, unread: None }
     }
 }

@@ -43,14 +43,14 @@ impl Chain {
     }
 
     /// Replaces the contents of `buffer` with the next packets, which are all from one source.
-    /// Returns false at the end, or once the run is cancelled.
+    /// Returns false at the end, or once the run is cancelled and any backlog has been given.
     pub(super) fn read(
         &mut self,
         buffer: &mut ReadBuffer,
         context: &Arc<Context>,
     ) -> Result<bool, Error> {
-        while !context.cancel.is_cancelled()
-            && let Some(source) = self.sources.front_mut()
+        while let Some(source) = self.sources.front_mut()
+            && (source.has_backlog() || !context.cancel.is_cancelled())
         {
             buffer.clear();
             if !source.read(buffer, context)? {

@@ -17,8 +17,18 @@ pub(crate) struct Context {
     pub(super) arrivals: Arrivals,
     /// Before decompression.
     bytes_read: AtomicU64,
+    /// How many packets the input has given to the workers.
+    packets_given: AtomicU64,
     warnings: Mutex<Vec<String>>,
-    live: Mutex<Option<LiveReport>>,
+    live: Mutex<Option<LiveCounts>>,
+}
+
+/// What an interface last reported.
+#[derive(Clone, Debug)]
+struct LiveCounts {
+    report: LiveReport,
+    /// How many packets the run would count if it finished all that the kernel has kept for it.
+    packets_offered: Option<u64>,
 }
 
 impl Context {
@@ -27,6 +37,7 @@ impl Context {
             cancel,
             arrivals,
             bytes_read: AtomicU64::new(0),
+            packets_given: AtomicU64::new(0),
             warnings: Mutex::default(),
             live: Mutex::default(),
         }
@@ -57,12 +68,27 @@ impl Context {
         lock(&self.warnings).clone()
     }
 
-    #[cfg(feature = "live")]
-    pub(super) fn report_live(&self, report: LiveReport) {
-        *lock(&self.live) = Some(report);
+    pub(super) fn add_packets_given(&self, count: u64) {
+        self.packets_given.fetch_add(count, Ordering::Relaxed);
     }
 
-    pub(crate) fn live_report(&self) -> Option<LiveReport> {
-        lock(&self.live).clone()
+    #[cfg(feature = "live")]
+    pub(super) fn packets_given(&self) -> u64 {
+        self.packets_given.load(Ordering::Relaxed)
+    }
+
+    #[cfg(feature = "live")]
+    pub(super) fn report_live(&self, report: LiveReport, packets_offered: Option<u64>) {
+        *lock(&self.live) = Some(LiveCounts { report, packets_offered });
+    }
+
+    /// The report for a summary that counts `packets_read`.
+    ///
+    /// The unread packets are found by subtraction, so it does not matter where they were left: in
+    /// the kernel, past the run's limit in its last read, or in a batch that a failure threw away.
+    pub(crate) fn live_report(&self, packets_read: u64) -> Option<LiveReport> {
+        let LiveCounts { mut report, packets_offered } = lock(&self.live).clone()?;
+        report.unread = packets_offered.map(|offered| offered.saturating_sub(packets_read));
+        Some(report)
     }
 }

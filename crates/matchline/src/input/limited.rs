@@ -34,6 +34,7 @@ impl LimitedInput {
         }
         buffer.truncate(usize::try_from(self.packets_left).unwrap_or(usize::MAX));
         self.packets_left -= buffer.len() as u64;
+        context.add_packets_given(buffer.len() as u64);
         Ok(true)
     }
 }

@@ -18,6 +18,12 @@ pub(super) trait Source: Send {
     /// What messages call it; `None` if it only passes on the packets of other sources.
     fn name(&self) -> Option<&str>;
 
+    /// Whether it holds packets that would be lost if they were not read. Such a source is still
+    /// read after the run is cancelled, and must then end as soon as it has given them.
+    fn has_backlog(&self) -> bool {
+        false
+    }
+
     /// How many bytes it will read, if that is known.
     fn size(&self) -> Option<u64> {
         None

@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs};
 
 use matchline::capture::live::Options;
 use matchline::inert::escape;
-use matchline::quantity::{count, speed};
+use matchline::quantity::{capacity, count, speed};
 use matchline::{Error, Input, Rate};
 
 use crate::problem::Problem;
@@ -21,6 +21,11 @@ pub(super) struct LiveArgs {
     #[arg(long, requires = "interface", conflicts_with = "inputs")]
     promiscuous: bool,
 
+    /// Memory in which Linux keeps frames until they are read, from 1M to 2G [default: 64M]
+    #[arg(long, value_name = "BYTES", value_parser = buffer_bytes)]
+    #[arg(requires = "interface", conflicts_with = "inputs")]
+    buffer: Option<usize>,
+
     /// Replay in real time, at X times the speed of the timestamps, or of --pps or --line-rate
     #[arg(long, value_name = "X", value_parser = speed)]
     pace: Option<Rate>,
@@ -32,6 +37,15 @@ pub(super) struct LiveArgs {
     /// Serve Prometheus metrics at http://ADDR/metrics; a port alone means loopback
     #[arg(long, value_name = "ADDR", value_parser = address)]
     metrics: Option<SocketAddr>,
+}
+
+fn buffer_bytes(text: &str) -> Result<usize, &'static str> {
+    // M is 1,024² however it is written: 64M, 64MB or 64MiB.
+    let number = text.strip_suffix("iB").or(text.strip_suffix('B')).unwrap_or(text);
+    match capacity(number).map(usize::try_from) {
+        Ok(Ok(bytes)) if Options::BUFFER_BYTES.contains(&bytes) => Ok(bytes),
+        _ => Err("expected a size in bytes from 1M to 2G, such as 256M"),
+    }
 }
 
 fn passes(text: &str) -> Result<u64, &'static str> {
@@ -71,12 +85,19 @@ impl LiveArgs {
         Ok(input)
     }
 
-    /// The interface, or else no packets.
-    pub(super) fn open_interface(&self) -> Result<Input, Error> {
-        match &self.interface {
-            Some(name) => Input::interface(name, Options::default().promiscuous(self.promiscuous)),
-            None => Ok(Input::default()),
+    /// The interface, or else no packets. Payloads are captured only if they are to be written.
+    pub(super) fn open_interface(&self, writes_packets: bool) -> anyhow::Result<Input> {
+        let Some(name) = &self.interface else { return Ok(Input::default()) };
+        if self.promiscuous && name == "any" {
+            let help = "give --interface the name of one, or leave out --promiscuous";
+            return Err(Problem::new("only a single interface can be promiscuous", help).into());
         }
+        let mut options =
+            Options::default().promiscuous(self.promiscuous).headers_only(!writes_packets);
+        if let Some(bytes) = self.buffer {
+            options = options.buffer_bytes(bytes);
+        }
+        Ok(Input::interface(name, options)?)
     }
 
     /// The socket for metrics.

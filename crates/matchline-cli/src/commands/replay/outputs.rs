@@ -47,6 +47,10 @@ pub(super) struct Claimed {
 }
 
 impl Claimed {
+    pub(super) fn has_packets(&self) -> bool {
+        self.packets.is_some()
+    }
+
     /// Makes the files that grow with the run, so that they can be followed from the start.
     pub(super) fn touch_growing(&self) -> io::Result<()> {
         self.packets.iter().chain(&self.records).try_for_each(Output::touch)

@@ -153,6 +153,12 @@ impl Screen<'_> {
                 Some(drops) => format!("{} dropped by the kernel on {interface}", count(drops)),
                 None => format!("the kernel's drops on {interface} are unknown"),
             });
+            if let Some(unread @ 1..) = live.unread {
+                facts.push(format!(
+                    "{} more had arrived, unread, when the run ended",
+                    count(unread)
+                ));
+            }
         }
         facts
     }

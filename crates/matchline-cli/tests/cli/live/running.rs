@@ -48,9 +48,28 @@ impl Running {
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
+    /// Stops the process until it gets SIGCONT, and waits for each of its threads to have stopped.
+    #[cfg(target_os = "linux")]
+    pub(super) fn pause(&self) {
+        self.signal("STOP");
+        let is_running = |thread: std::fs::DirEntry| {
+            let status = std::fs::read_to_string(thread.path().join("status"));
+            status.is_ok_and(|status| !status.contains("T (stopped)"))
+        };
+        let threads = format!("/proc/{}/task", self.child.id());
+        while std::fs::read_dir(&threads).unwrap().flatten().any(is_running) {
+            std::thread::yield_now();
+        }
+    }
+
     /// Presses Ctrl-C, and gives the summary.
     pub(super) fn interrupt(&mut self) -> Value {
         self.signal("INT");
+        self.summary()
+    }
+
+    /// Waits for the run to end, and gives the summary.
+    pub(super) fn summary(&mut self) -> Value {
         std::io::copy(&mut self.stdout, &mut std::io::sink()).unwrap();
         let summary = self.notice("\"schema\"");
         assert!(self.child.wait().unwrap().success());
