@@ -32,6 +32,7 @@ mod collector;
 mod condition;
 mod decode;
 mod diagnostic;
+mod digest;
 mod fault;
 mod field;
 mod format;

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::condition::Condition;
 use crate::diagnostic::{Diagnostic, Location};
+use crate::digest::digest;
 use crate::format::Format;
 use crate::header::Header;
 use crate::rule::{Rule, RuleId};
@@ -24,6 +25,8 @@ pub struct RuleSet {
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) skipped: usize,
     pub(crate) implicit_permits: Condition,
+    /// Worked out when it is first asked for, by which time the rules no longer change.
+    pub(crate) digest: OnceLock<u128>,
 }
 
 impl RuleSet {
@@ -114,6 +117,12 @@ impl RuleSet {
     /// How many bad rules were skipped. Each has kept its number, and never matches.
     pub fn skipped(&self) -> usize {
         self.skipped
+    }
+
+    /// A hash of what the rules mean, which is the same on every host and in every release.
+    #[doc(hidden)]
+    pub fn digest(&self) -> u128 {
+        *self.digest.get_or_init(|| digest(&self.rules, self.verdict(None), &self.implicit_permits))
     }
 }
 

@@ -25,6 +25,10 @@ pub struct RulesReport {
     pub candidates: bool,
     /// The [version](Classifier::version) in force at the end.
     pub version: u64,
+    /// A hash of what the rules mean: their order, conditions, names and actions, and the verdict
+    /// on a packet that matches none. Summaries of the first release lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digest: Option<String>,
 }
 
 impl RulesReport {
@@ -42,6 +46,7 @@ impl RulesReport {
             ranges: tcam.options().range_encoding(),
             candidates: rules.formats().contains(&matchline_rules::Format::Snort),
             version: classifier.version(),
+            digest: Some(format!("{:032x}", rules.digest())),
         }
     }
 }
