@@ -11,7 +11,7 @@
 use serde::{Deserialize, Serialize};
 
 /// When time outgrows this many periods, their length doubles.
-const MOST_PERIODS: usize = 128;
+pub(super) const MOST_PERIODS: usize = 128;
 
 /// Traffic, drops and queue depth over modelled time, in at most 128 periods of equal length.
 ///
@@ -23,6 +23,9 @@ pub struct Timeline {
     pub period_ns: f64,
     /// The periods, from the first packet's arrival.
     pub periods: Vec<Period>,
+    /// If several runs were merged, their lengths added up. The last period may reach past this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub span_ns: Option<f64>,
 }
 
 /// One period of a [`Timeline`].
@@ -55,22 +58,44 @@ fn join_pairs(periods: &mut Vec<Period>) {
 }
 
 impl Timeline {
-    /// Adds the periods of `later` after the last of these.
+    /// Adds the periods of `later` from where these end.
+    ///
+    /// That is seldom at the end of a period. If it were rounded up to one, each run would take a
+    /// whole period, and the periods would double after every 64 runs, however short those were.
     pub(super) fn append(&mut self, later: &Self) {
+        let Self { period_ns: later_period_ns, periods: later_periods, span_ns: _ } = later;
         if self.periods.is_empty() {
             return self.clone_from(later);
         }
-        let start_ns = self.periods.len() as f64 * self.period_ns;
-        for (at, &period) in later.periods.iter().enumerate() {
-            let time_ns = start_ns + at as f64 * later.period_ns;
-            while time_ns / self.period_ns >= MOST_PERIODS as f64 && self.period_ns > 0.0 {
-                join_pairs(&mut self.periods);
-                self.period_ns *= 2.0;
-            }
-            let at = ((time_ns / self.period_ns) as usize).min(MOST_PERIODS - 1);
-            self.periods.resize(self.periods.len().max(at + 1), Period::default());
-            self.periods[at] = self.periods[at].plus(period);
+        if later_periods.is_empty() {
+            return;
         }
+        let start_ns = self.length_ns();
+        let span_ns = start_ns + later.length_ns();
+        self.span_ns = Some(span_ns);
+
+        // Rounding must not make a span that just fits seem too long.
+        let shortest_period_ns = span_ns / MOST_PERIODS as f64 * (1.0 - 1e-9);
+        // A period can be joined to others, but never split.
+        while self.period_ns < shortest_period_ns.max(*later_period_ns) && self.period_ns > 0.0 {
+            join_pairs(&mut self.periods);
+            self.period_ns *= 2.0;
+        }
+
+        // Counting in whole periods of `later` gives each of these periods equally many of those.
+        let first = (start_ns / later_period_ns).round();
+        let later_periods_in_one = self.period_ns / later_period_ns;
+        for (offset, &period) in later_periods.iter().enumerate() {
+            let index = ((first + offset as f64) / later_periods_in_one) as usize;
+            let index = index.min(MOST_PERIODS - 1);
+            self.periods.resize(self.periods.len().max(index + 1), Period::default());
+            self.periods[index] = self.periods[index].plus(period);
+        }
+    }
+
+    /// The modelled time that it covers.
+    pub(super) fn length_ns(&self) -> f64 {
+        self.span_ns.unwrap_or(self.periods.len() as f64 * self.period_ns)
     }
 }
 
@@ -154,7 +179,8 @@ impl TimelineRecorder {
         let mut periods = [&self.past[..], &[self.current]].concat();
         // Time passes for skipped packets too, but they never reach the device.
         while periods.pop_if(|last| last.packets == 0).is_some() {}
-        Timeline { period_ns: self.cycle_ns * (1_u128 << self.doublings) as f64, periods }
+        let period_ns = self.cycle_ns * (1_u128 << self.doublings) as f64;
+        Timeline { period_ns, periods, span_ns: None }
     }
 }
 
@@ -178,5 +204,17 @@ mod tests {
         timeline.append(&timeline.clone());
         assert_eq!((timeline.period_ns, timeline.periods.len()), (32.0, 126));
         assert_eq!(timeline.periods[63], Period { packets: 3, dropped: 1, queue: 3 });
+    }
+
+    #[test]
+    fn thousands_of_runs_take_only_the_time_that_they_took() {
+        let period = Period { packets: 1, dropped: 0, queue: 1 };
+        let run = Timeline { period_ns: 3.3, periods: vec![period; 100], span_ns: None };
+        let mut timeline = Timeline::default();
+        for _ in 0..4096 {
+            timeline.append(&run);
+        }
+        assert_eq!(timeline.period_ns, 3.3 * 4096.0);
+        assert_eq!(timeline.periods, [Period { packets: 4096, ..period }; 100]);
     }
 }
