@@ -49,9 +49,23 @@ struct Stored {
 impl From<Stored> for Distribution {
     fn from(stored: Stored) -> Self {
         let Stored { min, mean, p50, p99, p999, max, sum, histogram } = stored;
-        let count: f64 = histogram.iter().map(|&(_, count)| count as f64).sum();
-        Self { min, mean, p50, p99, p999, max, sum: sum.unwrap_or(mean * count), histogram }
+        let sum = sum.unwrap_or_else(|| recover_sum(mean, &histogram));
+        Self { min, mean, p50, p99, p999, max, sum, histogram }
     }
+}
+
+/// The mean times the count. Where the histogram has the very values, it gives that without the
+/// error of a division, so that a count of matches stays a whole number.
+fn recover_sum(mean: f64, histogram: &[(f64, u64)]) -> f64 {
+    let mut count = 0.0;
+    let mut from_histogram = 0.0;
+    for &(value, packets) in histogram {
+        count += packets as f64;
+        from_histogram += value * packets as f64;
+    }
+    let from_mean = mean * count;
+    let is_same = (from_histogram - from_mean).abs() <= from_mean * 1e-14;
+    if is_same { from_histogram } else { from_mean }
 }
 
 /// Writes a whole number without a decimal point.
@@ -92,25 +106,38 @@ impl Distribution {
 
     /// Adds the packets of `other`.
     pub(crate) fn merge(&mut self, other: &Self) {
-        if other.histogram.is_empty() {
+        // The mean and the percentiles follow from the rest.
+        let Self { min, mean: _, p50: _, p99: _, p999: _, max, sum, histogram } = other;
+        if histogram.is_empty() {
             return;
         }
         if self.histogram.is_empty() {
             return self.clone_from(other);
         }
-        let mut both = [&self.histogram[..], &other.histogram[..]].concat();
+        let mut both = [&self.histogram[..], &histogram[..]].concat();
         both.sort_by(|(left, _), (right, _)| left.total_cmp(right));
         let equal_values = both.chunk_by(|(left, _), (right, _)| left == right);
         let added =
             |equal: &[(f64, u64)]| (equal[0].0, equal.iter().map(|&(_, count)| count).sum());
 
-        let min = self.min.min(other.min);
-        let max = self.max.max(other.max);
-        let sum = self.sum + other.sum;
+        let min = self.min.min(*min);
+        let max = self.max.max(*max);
+        let sum = self.sum + sum;
         // Rounding must not put the mean of equal values beside them.
         let mean = (sum / (self.count() + other.count()) as f64).max(min).min(max);
         let histogram = equal_values.map(added).collect();
         *self = Self { min, mean, max, sum, histogram, ..Self::default() }.with_percentiles();
+    }
+
+    /// Takes the rounding of a merge out of the sum and the mean, given that every value is a
+    /// multiple of `step`. They are then the very numbers that one run would have given.
+    pub(super) fn round_to_steps(&mut self, step: f64) {
+        if self.histogram.is_empty() {
+            return;
+        }
+        let steps = (self.sum / step).round();
+        self.sum = steps * step;
+        self.mean = (steps / self.count() as f64 * step).max(self.min).min(self.max);
     }
 }
 
@@ -250,5 +277,8 @@ mod tests {
         let stored =
             r#"{"min":2,"mean":4,"p50":2,"p99":6,"p999":6,"max":6,"histogram":[[2,1],[6,1]]}"#;
         assert_eq!(serde_json::from_str::<Distribution>(stored).unwrap(), of([1, 3]));
+        // In floating point, 1 / 49 * 49 is less than 1.
+        assert_eq!(recover_sum(1.0 / 49.0, &[(0.0, 48), (1.0, 1)]), 1.0);
+        assert_eq!(recover_sum(4096.0, &[(4099.0, 2)]), 8192.0);
     }
 }

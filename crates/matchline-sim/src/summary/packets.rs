@@ -34,13 +34,15 @@ impl PacketCounts {
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        self.read += other.read;
-        self.matched += other.matched;
-        self.unmatched += other.unmatched;
-        self.skipped += other.skipped;
-        self.dropped += other.dropped;
-        self.steps_back += other.steps_back;
-        add_counts(&mut self.skipped_by_reason, &other.skipped_by_reason);
+        let Self { read, matched, unmatched, skipped, dropped, skipped_by_reason, steps_back } =
+            other;
+        self.read += read;
+        self.matched += matched;
+        self.unmatched += unmatched;
+        self.skipped += skipped;
+        self.dropped += dropped;
+        self.steps_back += steps_back;
+        add_counts(&mut self.skipped_by_reason, skipped_by_reason);
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::fmt;
 use std::sync::Arc;
 
@@ -49,6 +47,17 @@ pub struct RuleHit<'a> {
     /// rules have been replaced and that is not the first.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub since_version: Option<u64>,
+}
+
+impl RuleHit<'_> {
+    /// What two counts must share to be added. A list of counts is in this order.
+    fn identity(&self) -> (RuleId, &str, Option<u64>) {
+        (self.rule, &self.name, self.sid)
+    }
+
+    fn into_owned(self) -> RuleHit<'static> {
+        RuleHit { name: Cow::Owned(self.name.into_owned()), ..self }
+    }
 }
 
 impl RuleHits {
@@ -106,25 +115,42 @@ impl RuleHits {
         }
     }
 
+    /// The count of the rule with this number, if it matched.
+    pub(super) fn find(&self, rule: RuleId) -> Option<RuleHit<'_>> {
+        let found = match &self.0 {
+            Repr::Counted(_, counts) => counts.binary_search_by_key(&rule, |count| count.rule),
+            Repr::Named(hits) => hits.binary_search_by_key(&rule, |hit| hit.rule),
+        };
+        found.ok().map(|at| self.get(at))
+    }
+
+    /// Adds in place, since thousands of short lists may be added to one long one.
     pub(super) fn merge(&mut self, other: &Self) {
         if self.is_empty() {
             return self.clone_from(other);
         }
-        let mut merged = BTreeMap::<_, RuleHit<'static>>::new();
-        for hit in self.iter().chain(other.iter()) {
-            match merged.entry((hit.rule, hit.name.clone(), hit.sid)) {
-                Entry::Vacant(place) => {
-                    place.insert(RuleHit { name: Cow::Owned(hit.name.into_owned()), ..hit });
+        let mut totals = match &mut self.0 {
+            Repr::Named(hits) => std::mem::take(hits),
+            Repr::Counted(..) => self.iter().map(RuleHit::into_owned).collect(),
+        };
+        let mut newcomers = Vec::new();
+        for hit in other.iter() {
+            let RuleHit { rule: _, name: _, sid: _, packets, first, since_version } = hit;
+            match totals.binary_search_by(|total| total.identity().cmp(&hit.identity())) {
+                Ok(at) => {
+                    let total = &mut totals[at];
+                    total.packets += packets;
+                    total.first += first;
+                    total.since_version = total.since_version.max(since_version);
                 }
-                Entry::Occupied(place) => {
-                    let total = place.into_mut();
-                    total.packets += hit.packets;
-                    total.first += hit.first;
-                    total.since_version = total.since_version.max(hit.since_version);
-                }
+                Err(_) => newcomers.push(hit.into_owned()),
             }
         }
-        self.0 = Repr::Named(merged.into_values().collect());
+        if !newcomers.is_empty() {
+            totals.append(&mut newcomers);
+            totals.sort_by(|left, right| left.identity().cmp(&right.identity()));
+        }
+        self.0 = Repr::Named(totals);
     }
 }
 

@@ -14,6 +14,9 @@ use super::timeline::Timeline;
 use crate::arrivals::Arrivals;
 use crate::device::DeviceReport;
 
+/// The version of the layout that is written.
+pub(super) const SCHEMA: u32 = 1;
+
 /// How many of a run's first packets a summary shows.
 pub(crate) const FIRST_PACKETS: usize = 5;
 
@@ -55,7 +58,7 @@ macro_rules! outcome_and_summary {
             /// A summary with no examples, timeline or warnings.
             pub(crate) fn new(outcome: Outcome, rule_hits: RuleHits, run: RunReport) -> Self {
                 Self {
-                    schema: 1,
+                    schema: SCHEMA,
                     $($name: outcome.$name,)*
                     rule_hits,
                     first_packets: Vec::new(),
@@ -103,29 +106,50 @@ impl Summary {
     ///
     /// The rules and the device become those of `later`. Rule counts are added by number and
     /// name, so if the rules differ, a number may be listed under more than one name.
+    /// A [`Merger`](super::Merger) first checks that the summaries belong together.
     pub fn merge(&mut self, later: &Self) {
+        // Every field is named, so that a new one does not compile until it is merged.
+        let Self {
+            schema: _,
+            rules,
+            packets,
+            verdicts,
+            matches_per_packet,
+            hits_per_packet,
+            latency_ns,
+            energy_per_packet_pj: _,
+            max_queue_depth,
+            arrivals,
+            device,
+            rule_hits,
+            first_packets: _,
+            deepest_packet: _,
+            timeline,
+            warnings,
+            run,
+        } = later;
         // These two read the counts of packets as they are before the merge.
         self.merge_energy(later);
         self.merge_examples(later);
 
-        self.packets.merge(&later.packets);
-        add_counts(&mut self.verdicts, &later.verdicts);
-        self.matches_per_packet.merge(&later.matches_per_packet);
-        self.hits_per_packet.merge(&later.hits_per_packet);
-        self.latency_ns.merge(&later.latency_ns);
-        self.max_queue_depth = self.max_queue_depth.max(later.max_queue_depth);
-        self.rule_hits.merge(&later.rule_hits);
-        self.timeline.append(&later.timeline);
-        for warning in &later.warnings {
+        self.packets.merge(packets);
+        add_counts(&mut self.verdicts, verdicts);
+        self.matches_per_packet.merge(matches_per_packet);
+        self.hits_per_packet.merge(hits_per_packet);
+        self.latency_ns.merge(latency_ns);
+        self.max_queue_depth = self.max_queue_depth.max(*max_queue_depth);
+        self.rule_hits.merge(rule_hits);
+        self.timeline.append(timeline);
+        for warning in warnings {
             if !self.warnings.contains(warning) {
                 self.warnings.push(warning.clone());
             }
         }
-        self.run.merge(&later.run);
+        self.run.merge(run);
 
-        self.rules = later.rules.clone();
-        self.device = later.device.clone();
-        self.arrivals = later.arrivals;
+        self.rules = rules.clone();
+        self.device = device.clone();
+        self.arrivals = *arrivals;
     }
 
     fn merge_energy(&mut self, later: &Self) {

@@ -4,6 +4,7 @@ mod drivers;
 mod explanation;
 mod formats;
 mod implicit_permits;
+mod merging;
 mod model;
 mod records;
 mod scenario;
