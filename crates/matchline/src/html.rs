@@ -49,7 +49,17 @@ pub fn write_replay(
     summary: &Summary,
     rules: &RuleSet,
 ) -> io::Result<()> {
-    replay::page(title, summary, rules)?.write(out)
+    replay::page(title, summary, Some(rules))?.write(out)
+}
+
+/// Writes the page of a summary whose rules are not at hand, such as a saved or a merged one.
+/// Rules that matched nothing are shown by number alone.
+///
+/// # Errors
+///
+/// If `out` fails.
+pub fn write_summary(out: impl Write, title: &str, summary: &Summary) -> io::Result<()> {
+    replay::page(title, summary, None)?.write(out)
 }
 
 /// Writes the page of an inspection of `rules`.

@@ -1,6 +1,7 @@
-//! The page of a replay.
+//! The page of a replay, or of several that were merged.
 
 mod plots;
+mod without_rules;
 
 use std::cmp::Reverse;
 use std::io;
@@ -18,7 +19,7 @@ const MOST_BUSY_RULES: usize = 12;
 const MOST_VERDICTS: usize = 8;
 const MOST_ADDRESSES: usize = 12;
 
-pub(super) fn page(title: &str, summary: &Summary, rules: &RuleSet) -> io::Result<Page> {
+pub(super) fn page(title: &str, summary: &Summary, rules: Option<&RuleSet>) -> io::Result<Page> {
     let subject = format!(
         "{}, {}, against {} in {} of {} bits.",
         counted(summary.packets.read, "packet", "packets"),
@@ -27,7 +28,8 @@ pub(super) fn page(title: &str, summary: &Summary, rules: &RuleSet) -> io::Resul
         counted(summary.rules.entries, "TCAM entry", "TCAM entries"),
         summary.rules.key_bits,
     );
-    let mut page = Page::new("replay", title, answer(summary), subject);
+    let command = if summary.run.parts.is_empty() { "replay" } else { "merge" };
+    let mut page = Page::new(command, title, answer(summary), subject);
     add_notes(&mut page, summary);
     page.tiles(tiles(summary));
 
@@ -40,7 +42,7 @@ pub(super) fn page(title: &str, summary: &Summary, rules: &RuleSet) -> io::Resul
     page.section("Timing", timing);
 
     let mut usage = [busiest(summary), unused(summary, rules)];
-    let has_unused_rules = summary.rule_hits.len() != rules.len();
+    let has_unused_rules = summary.rule_hits.len() as u64 != summary.rules.count;
     if !has_unused_rules {
         // One sentence beside a long table would leave half the page empty.
         usage = usage.map(Card::wide);
@@ -50,9 +52,7 @@ pub(super) fn page(title: &str, summary: &Summary, rules: &RuleSet) -> io::Resul
     if let Some(packet) = &summary.deepest_packet
         && packet.hits > 0
     {
-        // The packet may have met an earlier version, whose rules had other numbers.
-        let names = if summary.rules.version > 1 { &RuleSet::default() } else { rules };
-        let cards = [encoder_grid(summary, packet), matches_in_order(packet, names)];
+        let cards = [encoder_grid(summary, packet), matches_in_order(summary, packet, rules)];
         page.section("The packet that matched the most entries", cards);
     }
     page.section("Device", device::cards(&summary.device));
@@ -93,13 +93,23 @@ fn answer(summary: &Summary) -> String {
 
 fn add_notes(page: &mut Page, summary: &Summary) {
     let Summary { rules, packets, run, .. } = summary;
+    if !run.parts.is_empty() {
+        let runs = counted(run.parts.len(), "run", "runs");
+        page.note(&format!(
+            "These are the totals of {runs}, laid end to end. Each began on an idle device."
+        ));
+    }
     let kernel_drops = run.live.as_ref().and_then(|live| live.kernel_drops).unwrap_or(0);
-    let missed = kernel_drops + run.refused;
+    let missed = kernel_drops.saturating_add(run.refused);
     if missed > 0 {
         page.note(&format!("The host missed {} more, which are in no count.", whole(missed)));
     }
+    let the_run = if run.parts.is_empty() { "The run" } else { "At least one run" };
     if run.cancelled {
-        page.note("The run was stopped before the end of its input.");
+        page.note(&format!("{the_run} was stopped before the end of its input."));
+    }
+    if run.failed {
+        page.note(&format!("{the_run} failed part-way, and only its packets until then count."));
     }
     if rules.candidates {
         page.note("Only rule headers are matched: a match is a candidate for inspection.");
@@ -201,7 +211,8 @@ fn busiest(summary: &Summary) -> Card {
     Card::new("Busiest rules", caption, Body::table_or(table, "No rule matched."))
 }
 
-fn unused(summary: &Summary, rules: &RuleSet) -> Card {
+fn unused(summary: &Summary, rules: Option<&RuleSet>) -> Card {
+    let Some(rules) = rules else { return without_rules::unused(summary) };
     let mut is_used = vec![false; rules.len()];
     for hit in summary.rule_hits.iter() {
         // The summary may be of other rules than these.
@@ -239,7 +250,7 @@ fn encoder_grid(summary: &Summary, packet: &Example) -> Card {
     Card::new("Where it matched", caption, Body::Grid(grid))
 }
 
-fn matches_in_order(packet: &Example, rules: &RuleSet) -> Card {
+fn matches_in_order(summary: &Summary, packet: &Example, rules: Option<&RuleSet>) -> Card {
     let mut caption = format!("Packet {}", packet.pcap_cnt);
     if let Some(header) = packet.header {
         caption += &format!(", {header},");
@@ -248,6 +259,13 @@ fn matches_in_order(packet: &Example, rules: &RuleSet) -> Card {
         Some(ns) => format!(" took {} ns.", measure(ns)),
         None => " was dropped.".to_owned(),
     };
-    let table = rules::table(rules, packet.matches.iter().copied(), packet.match_count as usize);
+    let ids = packet.matches.iter().copied();
+    let total = packet.match_count as usize;
+    let table = match rules {
+        // The packet may have met an earlier version, whose rules had other numbers.
+        _ if summary.rules.version > 1 => rules::table(&RuleSet::default(), ids, total),
+        Some(rules) => rules::table(rules, ids, total),
+        None => without_rules::matches(summary, ids, total),
+    };
     Card::new("Its rules, in order", caption, Body::Table(table))
 }
