@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind};
 
 use matchline::rules::LoadError;
+use matchline::summary::MergeError;
 use matchline::{Error, capture, encoder, tcam};
 
 /// For an error that nothing more is known about.
@@ -102,6 +103,34 @@ fn for_unknown_interface(name: &str) -> &'static str {
         "give one of those names to --interface, or an altname of up to 15 bytes"
     } else {
         "give one of those names to --interface"
+    }
+}
+
+pub(crate) fn for_merging(error: &MergeError) -> &'static str {
+    match error {
+        MergeError::Schema(_) => "merge it with the release of matchline that wrote it",
+        MergeError::Unsound(_) => "the file was edited or damaged; replay its capture again",
+        MergeError::Rules(_) => {
+            "replay both with the same rules, variables, --ranges and --no-share; `matchline \
+             compare` shows how two sets of rules differ"
+        }
+        MergeError::Reloaded(_) => {
+            "leave it out; to change the rules between runs that are to be merged, start a new run"
+        }
+        MergeError::Device(_) => {
+            "replay both with the same device flags and file; across releases, also give \
+             --clock-mhz and --search-cycles"
+        }
+        MergeError::Arrivals(_) => {
+            "replay both with the same --pps or --line-rate, or with neither"
+        }
+        MergeError::Repeated(_) => {
+            "leave one out; a pattern such as *.json also takes in copies and earlier merges"
+        }
+        MergeError::Overflow(_) => {
+            "merge fewer summaries at a time, and check their `packets.read`"
+        }
+        _ => LAST_RESORT,
     }
 }
 

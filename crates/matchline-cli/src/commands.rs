@@ -7,6 +7,7 @@ mod encoder;
 mod explain;
 mod generate;
 mod inspect;
+mod merge;
 mod replay;
 mod sweep;
 
@@ -19,6 +20,7 @@ pub(crate) enum Command {
     Inspect(inspect::Args),
     Sweep(sweep::Args),
     Compare(compare::Args),
+    Merge(merge::Args),
     Generate(generate::Args),
     Encoder(encoder::Args),
     Device(device::Args),
@@ -34,6 +36,7 @@ impl Command {
             Self::Inspect(args) => inspect::run(args),
             Self::Sweep(args) => sweep::run(args),
             Self::Compare(args) => compare::run(args),
+            Self::Merge(args) => merge::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Encoder(args) => encoder::run(args),
             Self::Device(args) => device::run(args),

@@ -10,7 +10,7 @@
 //! The bytes then go through a [`stream`] to their [`destination`]. An earlier output is kept until
 //! the command has succeeded, by way of a [`replacement`].
 
-mod compression;
+pub(crate) mod compression;
 mod content;
 mod destination;
 mod file_id;

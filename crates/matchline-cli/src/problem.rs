@@ -3,7 +3,7 @@
 use std::io;
 
 /// What is wrong, and what to do about it.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub(crate) struct Problem {
     message: String,

@@ -4,7 +4,7 @@ mod live;
 mod metrics;
 mod outputs;
 mod reload;
-mod screen;
+pub(super) mod screen;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
@@ -22,7 +22,6 @@ use crate::output::files::Files;
 use crate::output::stream::Output;
 use crate::problem::Problem;
 use crate::terminal::console::{self, Channel};
-use crate::terminal::words::RESULTS_SO_FAR;
 use crate::warnings::Warnings;
 use crate::watch::replay::{Progress, run_beside};
 
@@ -114,11 +113,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             if monitor.packets() > 0 && !is_failed_write {
                 // The error that stopped the run matters more than a failure to give its results.
                 let mut summary = monitor.summary();
+                summary.run.failed = true;
                 summary.warnings = warnings.complete(summary.warnings);
                 let _ = args.write_page(claimed.page, &summary, &monitor);
-                if !args.output.json {
-                    let _ = channel.print(RESULTS_SO_FAR);
-                }
                 let _ = args.show(&summary, channel);
                 files.keep_results_so_far();
             }

@@ -27,7 +27,7 @@ impl Compression {
 }
 
 /// What `bytes` hold under their compression, if they have any. Their content tells which.
-pub(super) fn decompress(mut bytes: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+pub(crate) fn decompress(mut bytes: impl Read + 'static) -> io::Result<Box<dyn Read>> {
     let mut magic = Vec::new();
     bytes.by_ref().take(ZSTD_MAGIC.len() as u64).read_to_end(&mut magic)?;
     let whole = Cursor::new(magic.clone()).chain(bytes);

@@ -10,6 +10,7 @@ mod generate;
 mod html;
 mod inspect;
 mod live;
+mod merge;
 mod outputs;
 mod replay;
 mod run;

@@ -13,7 +13,7 @@ use crate::terminal::numbers::{
 };
 use crate::terminal::table::Column::{Label, Number, Text};
 use crate::terminal::table::Table;
-use crate::terminal::words::{fit, flow, list, skip_reason};
+use crate::terminal::words::{RESULTS_SO_FAR, fit, flow, list, skip_reason};
 
 const MOST_RULES: usize = 5;
 const MOST_VERDICTS: usize = 4;
@@ -21,10 +21,17 @@ const MOST_MATCHES: usize = 6;
 const NAME_WIDTH: usize = 40;
 const VERDICT_WIDTH: usize = 20;
 
-pub(super) struct Screen<'a>(pub(super) &'a Summary);
+/// As [`RESULTS_SO_FAR`], for the totals of several runs.
+const PARTS_SO_FAR: &str =
+    "At least one run failed part-way. What follows lacks the rest of its packets.\n\n";
+
+pub(crate) struct Screen<'a>(pub(crate) &'a Summary);
 
 impl Display for Screen<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.0.run.failed {
+            f.write_str(if self.is_merged() { PARTS_SO_FAR } else { RESULTS_SO_FAR })?;
+        }
         for sentence in self.answer() {
             f.write_str(&paragraph(&sentence))?;
         }
@@ -46,6 +53,10 @@ impl Screen<'_> {
         self.0.packets.matched + self.0.packets.unmatched
     }
 
+    fn is_merged(&self) -> bool {
+        !self.0.run.parts.is_empty()
+    }
+
     /// What someone who reads no further should know, a sentence to a line.
     fn answer(&self) -> Vec<String> {
         let summary = self.0;
@@ -63,6 +74,10 @@ impl Screen<'_> {
                 time(summary.latency_ns.max),
             ));
         }
+        if self.is_merged() {
+            let runs = counted(summary.run.parts.len(), "run", "runs");
+            answer.push(format!("These are the totals of {runs}. Each began on an idle device."));
+        }
         match &summary.run.live {
             Some(live) => {
                 if let Some(drops @ 1..) = live.kernel_drops {
@@ -71,7 +86,8 @@ impl Screen<'_> {
                 }
             }
             None if summary.run.cancelled => {
-                answer.push("The run was stopped before the end of the input.".to_owned());
+                let the_run = if self.is_merged() { "At least one run" } else { "The run" };
+                answer.push(format!("{the_run} was stopped before the end of the input."));
             }
             None => {}
         }
