@@ -1,7 +1,7 @@
 //! `cargo xtask bench`: replays against DPDK's ACL library, with the answers checked.
 
 mod dpdk;
-mod replay;
+pub(crate) mod replay;
 mod stages;
 mod turns;
 mod workload;

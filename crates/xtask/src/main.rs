@@ -3,6 +3,8 @@
 mod bench;
 mod checkout;
 mod circles;
+#[cfg(target_os = "linux")]
+mod live;
 mod plot;
 mod samples;
 mod soak;
@@ -17,6 +19,8 @@ use clap::Parser;
 enum Task {
     Bench(bench::Args),
     Circles(circles::Args),
+    #[cfg(target_os = "linux")]
+    Live(live::Args),
     Samples(samples::Args),
     Soak(soak::Args),
     Spice(spice::Args),
@@ -27,6 +31,8 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
         Task::Circles(args) => circles::run(args),
+        #[cfg(target_os = "linux")]
+        Task::Live(args) => live::run(args),
         Task::Samples(args) => samples::run(args),
         Task::Soak(args) => soak::run(args),
         Task::Spice(args) => spice::run(args),

@@ -11,7 +11,7 @@ use super::turns::{Timed, best_of};
 use super::workload::Workload;
 
 /// Builds the binary, and returns its path.
-pub(super) fn build() -> anyhow::Result<PathBuf> {
+pub(crate) fn build() -> anyhow::Result<PathBuf> {
     let cargo = std::env::var_os("CARGO").unwrap_or("cargo".into());
     let mut build = Command::new(cargo);
     output(
@@ -24,7 +24,7 @@ pub(super) fn build() -> anyhow::Result<PathBuf> {
 }
 
 /// Runs a command that must succeed.
-pub(super) fn output(command: &mut Command) -> anyhow::Result<Output> {
+pub(crate) fn output(command: &mut Command) -> anyhow::Result<Output> {
     let name = command.get_program().to_string_lossy().into_owned();
     let output = command.output().with_context(|| format!("cannot run {name}"))?;
     ensure!(output.status.success(), "{name} failed: {}", String::from_utf8_lossy(&output.stderr));
