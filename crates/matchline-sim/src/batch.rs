@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use matchline_capture::{Chunk, Packet};
 use matchline_encoder::Cycles;
-use matchline_tcam::Hits;
+use matchline_tcam::internal::{Detail, Outcomes};
 
 use crate::classifier::Classifier;
 use crate::device::Device;
@@ -15,15 +15,15 @@ use crate::record::Record;
 /// A batch is cut short once it holds this many addresses and rules, so that memory is bounded
 /// whatever the packets match.
 const MOST_RESULTS: usize = 1 << 20;
-/// The search is slow on fewer packets than this at a time.
-const FEWEST_SEARCHED: usize = 64;
+/// The addresses and rules of this many packets are listed between two looks at that limit.
+const LISTED_AT_ONCE: usize = 64;
 
 /// In place of the latency of a packet that was skipped or dropped. A search takes at least a cycle.
 pub(crate) const NOT_SERVED: Cycles = Cycles::new(0);
 
 thread_local! {
     /// The search's working memory stays with the worker, and in its cache, while batches move on.
-    static SCRATCH: RefCell<Hits> = RefCell::default();
+    static SCRATCH: RefCell<Outcomes> = RefCell::default();
 }
 
 /// What a batch's first packet is the first of. Either way, it may have a clock of its own.
@@ -47,6 +47,9 @@ pub struct Batch {
     beginning: Option<Beginning>,
     /// The packets as they were captured, and the index of the first among them.
     frames: Option<(Arc<Chunk>, usize)>,
+    /// Once it has been classified, one for each packet. Counting and timing need nothing else.
+    outcomes: Outcomes,
+    /// Each packet's addresses and rules, if records are wanted.
     results: Results,
     first_number: u64,
     /// Set once the batch has been committed.
@@ -90,29 +93,43 @@ impl Batch {
     /// packets are then returned as the batch that comes next, which is still to be classified.
     #[must_use = "the packets that this batch had no room for would be lost"]
     pub fn classify(&mut self) -> Option<Self> {
-        let tcam = self.classifier.tcam();
         let listing = self.results.listing();
-        let most_per_packet = tcam.most_hits() + listing.limit().min(tcam.rules().len());
-        let searched_at_once = (MOST_RESULTS / most_per_packet.max(1)).max(FEWEST_SEARCHED);
+        let detail = if listing == Listing::None { Detail::Rules } else { Detail::Addresses };
+        SCRATCH.with_borrow_mut(|scratch| self.outcomes.swap_scratch(scratch));
+        self.classifier.tcam().find_outcomes(
+            &self.packets,
+            |packet| packet.header().ok(),
+            detail,
+            MOST_RESULTS,
+            &mut self.outcomes,
+        );
+        SCRATCH.with_borrow_mut(|scratch| self.outcomes.swap_scratch(scratch));
 
         self.results.reset(listing);
-        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
-        for packets in self.packets.chunks(searched_at_once) {
-            tcam.search(packets, |packet| packet.header().ok(), &mut self.results.hits);
-            self.results.list_rules(tcam);
-            if self.results.size() >= MOST_RESULTS {
-                break;
-            }
+        if listing != Listing::None {
+            self.list_results();
         }
-        SCRATCH.with_borrow_mut(|scratch| self.results.hits.swap_scratch(scratch));
-
         if self.is_classified() {
             return None;
         }
         let mut rest = Self::empty(self.classifier.clone(), listing);
-        rest.packets = self.packets.split_off(self.results.hits.len());
+        rest.packets = self.packets.split_off(self.outcomes.packets().len());
         rest.frames = self.frames.clone().map(|(frames, first)| (frames, first + self.len()));
         Some(rest)
+    }
+
+    /// Writes out each packet's addresses and rules. The outcomes end where room for them does.
+    fn list_results(&mut self) {
+        let count = self.outcomes.packets().len();
+        for start in (0..count).step_by(LISTED_AT_ONCE) {
+            if self.results.size() >= MOST_RESULTS {
+                self.outcomes.truncate(start);
+                break;
+            }
+            let packets = start..count.min(start + LISTED_AT_ONCE);
+            self.outcomes.append_addresses(packets, &mut self.results.hits);
+            self.results.list_rules(self.classifier.tcam());
+        }
     }
 
     #[inline]
@@ -131,10 +148,6 @@ impl Batch {
     #[inline]
     pub(crate) fn latency_of(&self, index: usize) -> Option<Cycles> {
         self.latencies.get(index).copied().filter(|&cycles| cycles != NOT_SERVED)
-    }
-
-    pub(crate) fn results(&self) -> &Results {
-        &self.results
     }
 
     /// Marks the batch as committed. `latencies` is left with the memory of the batch's old ones.
@@ -163,6 +176,7 @@ impl Batch {
             packets: Vec::new(),
             beginning: None,
             frames: None,
+            outcomes: Outcomes::default(),
             results,
             first_number: 1,
             device: None,
@@ -175,6 +189,7 @@ impl Batch {
     pub fn clear(&mut self) -> Option<Chunk> {
         self.packets.clear();
         self.beginning = None;
+        self.outcomes.clear();
         self.results.reset(self.results.listing());
         self.device = None;
         self.latencies.clear();
@@ -184,7 +199,7 @@ impl Batch {
 
     /// Sets the rules of a batch that has not been classified.
     pub fn set_classifier(&mut self, classifier: &Classifier) {
-        debug_assert!(self.results.hits.is_empty());
+        debug_assert!(self.outcomes.packets().is_empty());
         if !self.classifier.is_clone_of(classifier) {
             self.classifier = classifier.clone();
         }
@@ -198,7 +213,7 @@ impl Batch {
 
     /// The packets of a batch that has not been classified, to add to.
     pub fn packets_mut(&mut self) -> &mut Vec<Packet> {
-        debug_assert!(self.results.hits.is_empty());
+        debug_assert!(self.outcomes.packets().is_empty());
         &mut self.packets
     }
 
@@ -217,25 +232,26 @@ impl Batch {
         self.beginning = beginning;
     }
 
-    /// Whether every packet has been searched.
+    /// Whether every packet has its outcome.
     pub fn is_classified(&self) -> bool {
-        self.results.hits.len() == self.packets.len()
+        self.outcomes.packets().len() == self.packets.len()
     }
 
-    /// The lines that each packet of a classified batch fired.
+    /// The outcome of each packet of a classified batch.
     #[inline]
-    pub fn hits(&self) -> &Hits {
-        &self.results.hits
+    pub fn outcomes(&self) -> &Outcomes {
+        &self.outcomes
     }
 
     /// How many addresses and rules the batch holds.
     pub fn results_size(&self) -> usize {
-        self.results.size()
+        let (_, searched_hits) = self.outcomes.searched();
+        self.results.size() + searched_hits.addresses().len()
     }
 
-    /// Lists the rules of a classified batch anew, without searching again.
+    /// If the batch's rules are listed, lists them anew as `listing` says, without searching again.
     pub(crate) fn relist(&mut self, listing: Listing) {
-        if self.results.listing() != listing {
+        if ![Listing::None, listing].contains(&self.results.listing()) {
             self.results.reset_rules(listing);
             self.results.list_rules(self.classifier.tcam());
         }

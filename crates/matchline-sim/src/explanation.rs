@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::classifier::Classifier;
 use crate::device::Device;
-use crate::matches::top_rules;
+use crate::matches::RuleLister;
 
 /// One packet at the hardware level: every match line evaluated from its cells, and the encoder's
 /// netlist clocked until it is empty. It serialises as `explain --json` prints it.
@@ -43,7 +43,7 @@ impl Explanation {
         let drain = device.stage().drain(&fired);
         let entries =
             fired.iter().rev().filter_map(|&address| Some((address, tcam.entry(address)?)));
-        let matches = top_rules(tcam, drain.addresses(), device.timing().match_limit());
+        let matches = RuleLister::default().top(tcam, drain.addresses(), device.timing().match_limit()).to_vec();
         let latency = device.idle_latency(fired.len());
         Self {
             classifier: classifier.clone(),

@@ -87,7 +87,7 @@ impl Listing {
     pub const ALL: Self = Self::Top(usize::MAX);
 
     /// The most rules that are listed for one packet.
-    pub(crate) fn limit(self) -> usize {
+    fn limit(self) -> usize {
         match self {
             Self::None => 0,
             Self::Top(limit) => limit,
@@ -156,7 +156,7 @@ impl Results {
 
     /// The rules of one packet, which must have been listed.
     #[inline]
-    pub(crate) fn rules_of(&self, packet: usize) -> &[RuleId] {
+    fn rules_of(&self, packet: usize) -> &[RuleId] {
         let start = if packet == 0 { 0 } else { self.rule_ends[packet - 1] };
         &self.rules[start..self.rule_ends[packet]]
     }
@@ -177,14 +177,24 @@ impl Results {
     }
 }
 
-/// The top `limit` rules of the top `limit` of `addresses`, each once and in order.
-pub(crate) fn top_rules(tcam: &Tcam, addresses: &[Address], limit: usize) -> Vec<RuleId> {
-    let mut rules = Vec::new();
-    append_rules(tcam, addresses, limit, &mut Merger::default(), &mut rules);
-    rules
+/// Lists the rules of one packet at a time, in memory that it uses again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RuleLister {
+    rules: Vec<RuleId>,
+    merger: Merger,
 }
 
-/// Appends the [`top_rules`] to `out`.
+impl RuleLister {
+    /// The top `limit` rules of the top `limit` of `addresses`, each once and in order.
+    #[inline]
+    pub(crate) fn top(&mut self, tcam: &Tcam, addresses: &[Address], limit: usize) -> &[RuleId] {
+        self.rules.clear();
+        append_rules(tcam, addresses, limit, &mut self.merger, &mut self.rules);
+        &self.rules
+    }
+}
+
+/// Appends the [top rules](RuleLister::top) to `out`.
 ///
 /// Each address stands for its owner and the later rules that share the owner's entries. If rules
 /// 1 and 4 share address 7, and rule 2 has address 6, the addresses 7, 6 give 1, 4, 2. Only then

@@ -1,79 +1,129 @@
 //! The packets that are inside the device, and whether there is room for one more.
-
-use std::collections::VecDeque;
+//!
+//! Packets leave in the order they came. So a newcomer makes more than `n` inside just if the `n`th
+//! latest packet is not yet done. One look at that packet, with `n` the most that there have been,
+//! settles for nearly every newcomer that it has room and sets no record:
+//!
+//! ```text
+//! done at, oldest first    12  20  31  38      the most inside so far: 3
+//! a packet comes at 25     the third latest was done at 20, so this makes at most 3 again
+//! a packet comes at 15     the third latest is still inside, so this makes 4, or is dropped
+//! ```
 
 use matchline_encoder::Cycles;
 
 use crate::timing::{Passage, Timing};
 
+/// When the clock gets this far it is set back to 0, so that no gap can overflow it.
+const LATEST_CYCLE: u64 = 1 << 62;
+
 /// The packets in the modelled device, both those that wait and those being served.
-///
-/// Cycles count from the last moment at which the device was idle, so they stay small over any
-/// span of years.
 #[derive(Clone, Debug)]
 pub(crate) struct Queue {
     timing: Timing,
-    /// The current cycle. It is never past `newest.done`.
+    /// The current cycle.
     now: u64,
-    /// The packet that was accepted last. It is inside as long as `now` is before its `done`.
+    /// The packet that was accepted last.
     newest: Passage,
-    /// When each other packet inside is done, earliest first. All are after `now`.
-    older_done: VecDeque<u64>,
+    /// When each of the latest packets is done, in a ring that holds at least all that are inside.
+    /// Its length is a power of two, and at least `deepest`.
+    done: Vec<u64>,
+    /// How many packets have been accepted. It may wrap, and gives the next place in the ring.
+    accepted: usize,
+    /// From 1 up.
+    deepest: usize,
 }
 
 impl Queue {
     /// An idle device.
     pub(crate) fn new(timing: Timing) -> Self {
-        Self { timing, now: 0, newest: Passage::IDLE, older_done: VecDeque::new() }
+        Self { timing, now: 0, newest: Passage::IDLE, done: vec![0], accepted: 0, deepest: 1 }
     }
 
-    /// Lets `cycles` pass.
+    /// Lets `cycles` pass, which are at most 2^63.
     #[inline(always)]
     pub(crate) fn wait(&mut self, cycles: u64) {
-        if cycles >= self.cycles_until_idle() {
-            self.wait_until_idle();
-            return;
-        }
         self.now += cycles;
-        while self.older_done.front().is_some_and(|&done| done <= self.now) {
-            self.older_done.pop_front();
+        if self.now >= LATEST_CYCLE {
+            std::hint::cold_path();
+            self.newest = self.newest.earlier_by(self.now);
+            for done in &mut self.done {
+                *done = done.saturating_sub(self.now);
+            }
+            self.now = 0;
         }
-    }
-
-    /// Lets every packet finish.
-    #[inline(always)]
-    pub(crate) fn wait_until_idle(&mut self) {
-        self.now = 0;
-        self.newest = Passage::IDLE;
-        self.older_done.clear();
     }
 
     /// Takes in a packet that arrives now. Gives its latency, or `None` if it is dropped.
     #[inline(always)]
     pub(crate) fn offer(&mut self, hits: usize) -> Option<Cycles> {
-        if self.newest.done > self.now {
-            if self.depth() >= self.timing.places() {
+        if self.is_inside(self.deepest) {
+            if self.deepest == self.timing.places() {
                 return None;
             }
-            self.older_done.push_back(self.newest.done);
+            let inside = self.count_inside();
+            self.deepest = self.timing.places().min(inside + 1);
+            if inside == self.timing.places() {
+                return None;
+            }
+            if self.deepest > self.done.len() {
+                self.done = doubled(&self.done, self.accepted);
+            }
         }
         let passage = self.timing.passage(self.newest, self.now, hits);
         debug_assert!(passage.done > self.newest.done, "packets leave in the order they came");
         self.newest = passage;
+        let place = self.accepted & (self.done.len() - 1);
+        self.done[place] = passage.done;
+        self.accepted = self.accepted.wrapping_add(1);
         Some(Cycles::new(passage.done - self.now))
     }
 
+    /// The most packets that were inside just after one was offered, since that was last forgotten.
+    /// It means nothing until one has been offered.
     #[inline(always)]
-    pub(crate) fn cycles_until_idle(&self) -> u64 {
-        self.newest.done - self.now
+    pub(crate) fn deepest(&self) -> usize {
+        self.deepest
     }
 
-    /// How many packets are inside. The device must not be idle.
     #[inline(always)]
-    pub(crate) fn depth(&self) -> usize {
-        debug_assert!(self.newest.done > self.now);
-        self.older_done.len() + 1
+    pub(crate) fn forget_deepest(&mut self) {
+        self.deepest = 1;
     }
+
+    /// Whether the `nth` latest packet, from 1, is not yet done.
+    #[inline(always)]
+    fn is_inside(&self, nth: usize) -> bool {
+        debug_assert!((1..=self.done.len()).contains(&nth));
+        self.done[self.accepted.wrapping_sub(nth) & (self.done.len() - 1)] > self.now
+    }
+
+    /// How many packets are inside, when that is known to be at least `deepest`.
+    #[inline(always)]
+    fn count_inside(&self) -> usize {
+        let mut at_least = self.deepest;
+        let mut at_most = self.done.len();
+        while at_least < at_most {
+            let middle = at_least.midpoint(at_most + 1);
+            if self.is_inside(middle) {
+                at_least = middle;
+            } else {
+                at_most = middle - 1;
+            }
+        }
+        at_least
+    }
+}
+
+/// A ring of twice the length, with the same packets before place `accepted`.
+#[cold]
+fn doubled(ring: &[u64], accepted: usize) -> Vec<u64> {
+    let mut doubled = vec![0; 2 * ring.len()];
+    for nth in 1..=ring.len() {
+        let number = accepted.wrapping_sub(nth);
+        doubled[number % (2 * ring.len())] = ring[number % ring.len()];
+    }
+    doubled
 }
 
 #[cfg(test)]
@@ -120,6 +170,28 @@ mod tests {
     fn a_place_in_the_queue_frees_on_the_cycle_that_its_packet_is_done() {
         let packets = [(0, 1), (4, 1), (5, 1)];
         assert_eq!(latencies((Stage::Paper, NO_LIMIT, 1), &packets), [Some(5), None, Some(5)]);
+    }
+
+    #[test]
+    fn the_clock_is_set_back_without_disturbing_the_packets_inside() {
+        let late = LATEST_CYCLE - 1;
+        let packets = [(late, 9), (late, 4), (late + 2, 0), (late + 2, 0), (late + (1 << 63), 0)];
+        let expected = [Some(13), Some(18), Some(17), None, Some(4)];
+        assert_eq!(latencies((Stage::Paper, NO_LIMIT, 3), &packets), expected);
+    }
+
+    #[test]
+    fn the_deepest_queue_is_found_again_after_it_is_forgotten() {
+        let mut queue = Queue::new(Timing::new(Cycles::new(3), Stage::Paper, NO_LIMIT, 64));
+        // They are done at 4, 7, 10 and so on, up to 61.
+        for _ in 0..20 {
+            queue.offer(0);
+        }
+        assert_eq!(queue.deepest(), 20);
+        queue.forget_deepest();
+        queue.wait(10);
+        queue.offer(0);
+        assert_eq!(queue.deepest(), 18);
     }
 
     #[test]

@@ -37,12 +37,8 @@ impl Setup {
         Listing::Top(self.device.match_limit())
     }
 
-    /// The rules that must be listed if only the totals are wanted. Those are counted by entry,
-    /// unless a limit on matches makes the rules that share an entry match different packets.
-    pub fn listing_for_totals(&self) -> Listing {
-        match self.listing_for_records() {
-            Listing::ALL => Listing::None,
-            limited => limited,
-        }
+    /// The most matches that the device emits for a packet, if it has a limit.
+    pub fn match_limit(&self) -> Option<usize> {
+        Some(self.device.match_limit()).filter(|&limit| limit != usize::MAX)
     }
 }

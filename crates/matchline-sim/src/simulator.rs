@@ -1,18 +1,18 @@
 //! The part of a run that must see packets in order: the timing model, and the totals.
 
-use std::collections::BTreeMap;
+use matchline_tcam::Hits;
 
 use crate::arrivals::Arrivals;
 use crate::batch::Batch;
 use crate::classifier::Classifier;
 use crate::device::DeviceSettings;
 use crate::error::Error;
-use crate::matches::{Listing, top_rules};
+use crate::matches::RuleLister;
 use crate::setup::Setup;
 use crate::summary::{
-    Example, FIRST_PACKETS, Outcome, PacketCounts, RulesReport, RunReport, Summary,
+    Example, FIRST_PACKETS, Outcome, PacketCounts, RunReport, Summary,
 };
-use crate::tally::MatchTally;
+use crate::tally::{MatchTally, MatchTotals};
 use crate::timer::{Timer, TimerScratch};
 
 /// How many addresses and rules an [`Example`] keeps.
@@ -76,10 +76,8 @@ impl Simulator {
             self.timer.change_rules(batch.classifier())?;
             self.tally.change_rules(batch.classifier().clone());
         }
-        if batch.results().listing() != Listing::None {
-            // Its records must show only the matches that this device emits.
-            batch.relist(self.timer.setup().listing_for_records());
-        }
+        // Its records must show only the matches that this device emits.
+        batch.relist(self.timer.setup().listing_for_records());
 
         let first_number = self.tally.packets() + 1;
         self.timer.time(batch, &mut self.scratch);
@@ -96,18 +94,19 @@ impl Simulator {
         Ok(())
     }
 
-    /// The totals so far. It takes time in proportion to the entries.
+    /// The totals so far. It takes time in proportion to the entries, and to the different sets of
+    /// them that packets have fired.
     ///
     /// A simulator knows nothing of the host, so of [`Summary::run`] it sets only `isa`.
     pub fn summary(&self) -> Summary {
-        let (verdicts, rule_hits) = self.tally.verdicts_and_rule_hits();
-        let outcome = outcome_with(verdicts, &self.tally, &self.timer);
+        let matches = self.tally.totals();
+        let outcome = outcome_with(&matches, &self.timer);
         Summary {
             first_packets: self.first_packets.clone(),
             deepest_packet: self.deepest_packet.clone(),
             timeline: self.timer.timeline(),
             warnings: [self.tally.warnings(), self.timer.warnings()].concat(),
-            ..Summary::new(outcome, rule_hits, RunReport::new(self.classifier().tcam().isa()))
+            ..Summary::new(outcome, matches.rule_hits, RunReport::new(self.classifier().tcam().isa()))
         }
     }
 
@@ -115,8 +114,13 @@ impl Simulator {
         let device = self.timer.device();
         let limit = device.timing().match_limit();
         let header = batch.packets()[index].header();
-        let fired = batch.hits().get(index).unwrap_or_default();
-        let matches = top_rules(self.classifier().tcam(), fired, limit);
+        // An outcome that was found for totals has the addresses of some packet with the same rules.
+        let tcam = self.classifier().tcam();
+        let mut hits = Hits::new();
+        tcam.search(&[header], |header| header.ok(), &mut hits);
+        let fired = hits.addresses();
+        let mut lister = RuleLister::default();
+        let matches = lister.top(tcam, fired, limit);
         Example {
             pcap_cnt: first_number + index as u64,
             header: header.ok().copied(),
@@ -124,7 +128,7 @@ impl Simulator {
             hits: fired.len() as u64,
             match_count: matches.len() as u64,
             addresses: fired.iter().copied().take(limit.min(EXAMPLE_LENGTH)).collect(),
-            matches: matches.into_iter().take(EXAMPLE_LENGTH).collect(),
+            matches: matches.iter().copied().take(EXAMPLE_LENGTH).collect(),
             latency_ns: batch.latency_of(index).map(|cycles| device.nanoseconds(cycles)),
         }
     }
@@ -137,27 +141,27 @@ pub fn outcomes<'a>(
     tally: &MatchTally,
     timers: impl IntoIterator<Item = &'a Timer>,
 ) -> Vec<Outcome> {
-    let (verdicts, _) = tally.verdicts_and_rule_hits();
-    timers.into_iter().map(|timer| outcome_with(verdicts.clone(), tally, timer)).collect()
+    let matches = tally.totals();
+    timers.into_iter().map(|timer| outcome_with(&matches, timer)).collect()
 }
 
-fn outcome_with(verdicts: BTreeMap<String, u64>, tally: &MatchTally, timer: &Timer) -> Outcome {
-    let counts = tally.packet_counts();
+fn outcome_with(matches: &MatchTotals, timer: &Timer) -> Outcome {
+    let counts = matches.packets.clone();
     let classified = counts.matched + counts.unmatched;
     let latency_ns = timer.latency_ns();
     let served = latency_ns.count();
     // A packet with no time is in no period, but it was in the device on its own.
     let deepest_queue = timer.timeline().periods.iter().map(|period| period.queue).max();
     Outcome {
-        rules: RulesReport::of(tally.classifier()),
+        rules: matches.rules.clone(),
         packets: PacketCounts {
             dropped: classified - served,
             steps_back: timer.steps_back(),
             ..counts
         },
-        verdicts,
-        matches_per_packet: tally.matches_per_packet(),
-        hits_per_packet: tally.hits_per_packet(),
+        verdicts: matches.verdicts.clone(),
+        matches_per_packet: matches.matches_per_packet.clone(),
+        hits_per_packet: matches.hits_per_packet.clone(),
         latency_ns,
         energy_per_packet_pj: timer.energy_pj().map(|total| total / served.max(1) as f64),
         max_queue_depth: deepest_queue.unwrap_or(classified.min(1)),

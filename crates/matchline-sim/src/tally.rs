@@ -1,64 +1,91 @@
 //! Totals what packets matched. It knows nothing of time.
+//!
+//! A packet that the table of outcomes answered adds one to its outcome ([`outcomes`]). One that was
+//! searched for adds one to each of its entries ([`counters`]).
 
 mod carried;
 mod counters;
+mod outcomes;
 mod skipped;
 
 use std::collections::BTreeMap;
 
+use matchline_tcam::Tcam;
+
 use self::carried::{Carried, carry_over};
 use self::counters::{Counts, RuleCounters};
+use self::outcomes::OutcomeCounters;
 use self::skipped::Skipped;
 use crate::batch::Batch;
 use crate::classifier::Classifier;
-use crate::matches::Listing;
 use crate::place::Place;
 use crate::setup::Setup;
-use crate::summary::{Distribution, Histogram, PacketCounts, RuleCount, RuleHits, add_counts};
+use crate::summary::{
+    Distribution, Histogram, PacketCounts, RuleCount, RuleHits, RulesReport, add_counts,
+};
 
 /// The half of a [`Simulator`](crate::Simulator) that counts matches. Devices that have the same
 /// limit on matches can share one.
 #[derive(Debug)]
 pub struct MatchTally {
-    /// The rules that each packet must have listed to be counted.
-    listing: Listing,
+    match_limit: Option<usize>,
     packets: u64,
-    matches_per_packet: Histogram,
-    hits_per_packet: Histogram,
     skipped: Skipped,
     place: Place,
-    /// A packet with this many hits would have the most so far.
-    next_deepest_hits: usize,
+    /// The most lines that a packet has fired, if any has had a header.
+    most_hits: Option<usize>,
+    /// All the packets but those of `by_outcome`.
+    per_packet: PerPacket,
+    by_outcome: Option<OutcomeCounters>,
     current: Version,
     /// By the index of each current rule. It is empty until the rules have been replaced.
     carried: Vec<Carried>,
     earlier_verdicts: BTreeMap<String, u64>,
 }
 
+/// How many rules and how many lines packets matched.
+#[derive(Clone, Debug, Default)]
+struct PerPacket {
+    matches: Histogram,
+    hits: Histogram,
+}
+
 /// The counts that hold for one version of the rules.
 #[derive(Debug)]
 struct Version {
     classifier: Classifier,
+    /// All the packets but those of `by_outcome`.
     counters: RuleCounters,
-    /// The packets that were classified and matched no rule.
-    unmatched: u64,
-    /// Those of them that the rules' language permits all the same.
+    /// The packets that matched no rule under earlier versions.
+    unmatched_before: u64,
+    /// The packets that match no rule, and that the rules' language permits all the same.
     implicitly_permitted: u64,
+}
+
+/// What a tally has come to, over all versions of the rules.
+#[derive(Debug)]
+pub(crate) struct MatchTotals {
+    pub(crate) rules: RulesReport,
+    /// What became of the packets, as far as matching decides it.
+    pub(crate) packets: PacketCounts,
+    pub(crate) verdicts: BTreeMap<String, u64>,
+    pub(crate) matches_per_packet: Distribution,
+    pub(crate) hits_per_packet: Distribution,
+    pub(crate) rule_hits: RuleHits,
 }
 
 impl MatchTally {
     /// A tally of no packets.
     pub fn new(classifier: Classifier, setup: &Setup) -> Self {
-        let listing = setup.listing_for_totals();
         Self {
-            listing,
+            match_limit: setup.match_limit(),
             packets: 0,
-            matches_per_packet: Histogram::default(),
-            hits_per_packet: Histogram::default(),
             skipped: Skipped::default(),
             place: Place::default(),
-            next_deepest_hits: 0,
-            current: Version::new(classifier, listing),
+            most_hits: None,
+            per_packet: PerPacket::default(),
+            by_outcome: None,
+            current: Version::new(classifier, setup.match_limit(), 0),
             carried: Vec::new(),
             earlier_verdicts: BTreeMap::new(),
         }
@@ -76,54 +103,73 @@ impl MatchTally {
 
     /// Counts the packets of a batch that was classified with this tally's rules. If any fired
     /// more lines than every packet before, gives the index of the first that fired the most.
-    pub fn count(&mut self, batch: &mut Batch) -> Option<usize> {
+    pub fn count(&mut self, batch: &Batch) -> Option<usize> {
         debug_assert!(batch.is_classified() && batch.classifier().is_clone_of(self.classifier()));
-        if self.listing != Listing::None {
-            batch.relist(self.listing);
-        }
         self.packets += batch.len() as u64;
         self.place.enter(batch);
         self.current.count_implicit_permits(batch);
-        let unmatched_before = self.hits_per_packet.zeros();
-        let deepest_packet = self.count_each_packet(batch);
-        self.current.unmatched += self.hits_per_packet.zeros() - unmatched_before;
-        deepest_packet
+        self.count_searched(batch);
+        self.count_by_outcome(batch);
+        self.find_deepest(batch)
     }
 
+    /// Counts the packets that the table of outcomes did not answer.
     #[inline(never)]
-    fn count_each_packet(&mut self, batch: &Batch) -> Option<usize> {
+    fn count_searched(&mut self, batch: &Batch) {
         let Version { classifier, counters, .. } = &mut self.current;
-        let mut counted = counters.count_matches(classifier.tcam(), batch.results());
-        let mut next_deepest_hits = self.next_deepest_hits;
-        let mut deepest_packet = None;
-        for (index, hits) in batch.hits().counts().enumerate() {
+        let (indices, searched) = batch.outcomes().searched();
+        let mut counted = counters.count_matches(classifier.tcam(), searched);
+        for (&index, hits) in indices.iter().zip(searched.counts()) {
             // A packet that fired a line has a header, so most packets need not be looked at.
             let mut matches = 0;
             if hits > 0 {
                 matches = counted.count_next_packet(hits);
-            } else if let Err(reason) = batch.packets()[index].header() {
-                self.skipped.add(reason, &self.place, index);
+            } else if let Err(reason) = batch.packets()[index as usize].header() {
+                self.skipped.add(reason, &self.place, index as usize);
                 continue;
             }
-            self.matches_per_packet.record(matches.into());
-            self.hits_per_packet.record(hits as u64);
-            if hits >= next_deepest_hits {
-                std::hint::cold_path();
-                next_deepest_hits = hits + 1;
-                deepest_packet = Some(index);
-            }
+            self.per_packet.matches.record(matches.into());
+            self.per_packet.hits.record(hits as u64);
         }
-        self.next_deepest_hits = next_deepest_hits;
-        deepest_packet
+    }
+
+    fn count_by_outcome(&mut self, batch: &Batch) {
+        let outcomes = batch.outcomes();
+        if self.by_outcome.as_ref().is_some_and(|counters| !counters.can_count(outcomes)) {
+            self.empty_outcome_counters();
+        }
+        if let Some(stored) = outcomes.stored() {
+            let new_counters = || OutcomeCounters::new(stored.clone());
+            self.by_outcome.get_or_insert_with(new_counters).count(outcomes);
+        }
+    }
+
+    /// Moves the counts by outcome to the rules, and lets go of their table.
+    fn empty_outcome_counters(&mut self) {
+        let Version { classifier, counters, .. } = &mut self.current;
+        if let Some(by_outcome) = self.by_outcome.take() {
+            spread(&by_outcome, classifier.tcam(), counters, &mut self.per_packet);
+        }
+    }
+
+    fn find_deepest(&mut self, batch: &Batch) -> Option<usize> {
+        let most_hits = batch.outcomes().most_hits();
+        if most_hits <= self.most_hits {
+            return None;
+        }
+        self.most_hits = most_hits;
+        batch.outcomes().packets().iter().position(|packet| packet.hits() == most_hits)
     }
 
     /// Goes on with other rules. Totals run on, and a rule that did not change keeps its counts.
     pub(crate) fn change_rules(&mut self, classifier: Classifier) {
-        let (verdicts, totals) = self.verdicts_and_rule_totals();
+        self.empty_outcome_counters();
+        let unmatched = self.per_packet.hits.zeros();
+        let (verdicts, totals) = self.verdicts_and_rule_totals(&self.current.counters, unmatched);
         let old_rules = self.classifier().rules();
         self.carried = carry_over(old_rules, &totals, classifier.rules(), classifier.version());
         self.earlier_verdicts = verdicts;
-        self.current = Version::new(classifier, self.listing);
+        self.current = Version::new(classifier, self.match_limit, unmatched);
     }
 
     /// What was amiss with the packets.
@@ -131,11 +177,35 @@ impl MatchTally {
         self.skipped.warnings().collect()
     }
 
-    /// What became of the packets, as far as matching decides it.
-    pub(crate) fn packet_counts(&self) -> PacketCounts {
+    /// The totals so far. It takes time in proportion to the entries and the stored outcomes.
+    pub(crate) fn totals(&self) -> MatchTotals {
+        let tcam = self.classifier().tcam();
+        let mut counters = self.current.counters.clone();
+        let mut per_packet = self.per_packet.clone();
+        if let Some(by_outcome) = &self.by_outcome {
+            spread(by_outcome, tcam, &mut counters, &mut per_packet);
+        }
+
+        let unmatched = per_packet.hits.zeros();
+        let (verdicts, totals) = self.verdicts_and_rule_totals(&counters, unmatched);
+        let counts = tcam.rules().iter().zip(totals).map(|((rule, _), total)| {
+            let Carried { counts: Counts { packets, first }, since } = total;
+            RuleCount { rule, packets, first, since }
+        });
+        let matched = counts.filter(|count| count.packets > 0);
+        MatchTotals {
+            rules: RulesReport::of(self.classifier()),
+            packets: self.packet_counts(unmatched),
+            verdicts,
+            matches_per_packet: per_packet.matches.distribution(|matches| matches as f64),
+            hits_per_packet: per_packet.hits.distribution(|hits| hits as f64),
+            rule_hits: RuleHits::new(tcam.rules().clone(), matched.collect()),
+        }
+    }
+
+    fn packet_counts(&self, unmatched: u64) -> PacketCounts {
         let skipped_by_reason = self.skipped.by_reason();
         let skipped = skipped_by_reason.values().sum();
-        let unmatched = self.hits_per_packet.zeros();
         PacketCounts {
             read: self.packets,
             matched: self.packets - skipped - unmatched,
@@ -146,31 +216,15 @@ impl MatchTally {
         }
     }
 
-    pub(crate) fn matches_per_packet(&self) -> Distribution {
-        self.matches_per_packet.distribution(|matches| matches as f64)
-    }
-
-    pub(crate) fn hits_per_packet(&self) -> Distribution {
-        self.hits_per_packet.distribution(|hits| hits as f64)
-    }
-
-    /// How many packets got each verdict, and how often each rule matched. It takes time in
-    /// proportion to the entries.
-    pub(crate) fn verdicts_and_rule_hits(&self) -> (BTreeMap<String, u64>, RuleHits) {
-        let (verdicts, totals) = self.verdicts_and_rule_totals();
-        let rules = self.classifier().tcam().rules();
-        let counts = rules.iter().zip(totals).map(|((rule, _), total)| {
-            let Carried { counts: Counts { packets, first }, since } = total;
-            RuleCount { rule, packets, first, since }
-        });
-        let matched = counts.filter(|count| count.packets > 0);
-        (verdicts, RuleHits::new(rules.clone(), matched.collect()))
-    }
-
-    /// Over all versions: the verdicts, and the totals of the current rules by index.
-    fn verdicts_and_rule_totals(&self) -> (BTreeMap<String, u64>, Vec<Carried>) {
-        let counts = self.current.counters.counts(self.classifier().tcam());
-        let mut verdicts = self.current.verdicts(&counts);
+    /// Over all versions: the verdicts, and the totals of the current rules by index. `counters`
+    /// have all the packets of the current version, and `unmatched` those of the whole run.
+    fn verdicts_and_rule_totals(
+        &self,
+        counters: &RuleCounters,
+        unmatched: u64,
+    ) -> (BTreeMap<String, u64>, Vec<Carried>) {
+        let counts = counters.counts(self.classifier().tcam());
+        let mut verdicts = self.current.verdicts(&counts, unmatched);
         add_counts(&mut verdicts, &self.earlier_verdicts);
 
         let nothing = Carried::nothing(self.classifier().version());
@@ -180,10 +234,24 @@ impl MatchTally {
     }
 }
 
+/// Adds the packets that were counted by outcome to the rules and the histograms.
+fn spread(
+    by_outcome: &OutcomeCounters,
+    tcam: &Tcam,
+    counters: &mut RuleCounters,
+    per_packet: &mut PerPacket,
+) {
+    by_outcome.for_each(|addresses, packets| {
+        let matches = counters.count_alike(tcam, addresses, packets);
+        per_packet.matches.record_many(matches as u64, packets);
+        per_packet.hits.record_many(addresses.len() as u64, packets);
+    });
+}
+
 impl Version {
-    fn new(classifier: Classifier, listing: Listing) -> Self {
-        let counters = RuleCounters::new(classifier.tcam(), listing != Listing::None);
-        Self { classifier, counters, unmatched: 0, implicitly_permitted: 0 }
+    fn new(classifier: Classifier, match_limit: Option<usize>, unmatched_before: u64) -> Self {
+        let counters = RuleCounters::new(classifier.tcam(), match_limit);
+        Self { classifier, counters, unmatched_before, implicitly_permitted: 0 }
     }
 
     fn count_implicit_permits(&mut self, batch: &Batch) {
@@ -191,15 +259,16 @@ impl Version {
         if permits.terms().is_empty() {
             return;
         }
-        for (packet, hits) in batch.packets().iter().zip(batch.hits().counts()) {
-            if hits == 0 && packet.header().is_ok_and(|header| permits.matches(header)) {
+        for (packet, outcome) in batch.packets().iter().zip(batch.outcomes().packets()) {
+            if outcome.hits() == Some(0) && packet.header().is_ok_and(|it| permits.matches(it)) {
                 self.implicitly_permitted += 1;
             }
         }
     }
 
-    /// How many packets got each verdict, given the `counts` of each rule.
-    fn verdicts(&self, counts: &[Counts]) -> BTreeMap<String, u64> {
+    /// How many packets got each verdict, given the `counts` of each rule, and how many packets of
+    /// the whole run were `unmatched`.
+    fn verdicts(&self, counts: &[Counts], unmatched: u64) -> BTreeMap<String, u64> {
         let rules = self.classifier.rules();
         let mut verdicts = BTreeMap::<&str, u64>::new();
         let mut add = |verdict, packets| {
@@ -211,7 +280,7 @@ impl Version {
             add(rules.verdict(Some(rule)), counts.first);
         }
         add(Some("permit"), self.implicitly_permitted);
-        add(rules.verdict(None), self.unmatched - self.implicitly_permitted);
+        add(rules.verdict(None), unmatched - self.unmatched_before - self.implicitly_permitted);
         verdicts.into_iter().map(|(verdict, packets)| (verdict.to_owned(), packets)).collect()
     }
 }

@@ -39,7 +39,6 @@ pub struct Timer {
 /// The memory in which a [`Timer`] works on one batch. It suits any timer.
 #[derive(Debug, Default)]
 pub struct TimerScratch {
-    hits: Vec<usize>,
     gaps: Vec<Gap>,
     timeline_gaps: Vec<Gap>,
     /// Afterwards, each packet's latency or [`NOT_SERVED`].
@@ -75,7 +74,7 @@ impl Timer {
     /// Times the packets of a classified batch, which come after all that were timed before.
     pub fn time(&mut self, batch: &Batch, scratch: &mut TimerScratch) {
         debug_assert!(batch.is_classified());
-        let TimerScratch { hits, gaps, timeline_gaps, latencies } = scratch;
+        let TimerScratch { gaps, timeline_gaps, latencies } = scratch;
         let packets = batch.packets();
         self.place.enter(batch);
         if batch.beginning().is_some() {
@@ -93,10 +92,8 @@ impl Timer {
         self.clock.gaps(packets, gaps, on_oddity);
         let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
 
-        hits.clear();
-        hits.extend(batch.hits().counts());
         latencies.resize(packets.len(), NOT_SERVED);
-        let traffic = Traffic { packets, hits, gaps, timeline_gaps };
+        let traffic = Traffic { packets, outcomes: batch.outcomes().packets(), gaps, timeline_gaps };
         self.running.serve(traffic, &mut self.timeline, latencies);
     }
 

@@ -51,6 +51,13 @@ pub(crate) struct Passage {
 impl Passage {
     /// Stands for the previous packet on a device that is idle at cycle 0.
     pub(crate) const IDLE: Self = Self { loaded: 0, free: 0, done: 0 };
+
+    /// The same passage on a clock that has been set back by `cycles`. What is past counts as 0.
+    pub(crate) fn earlier_by(self, cycles: u64) -> Self {
+        let [loaded, free, done] =
+            [self.loaded, self.free, self.done].map(|cycle| cycle.saturating_sub(cycles));
+        Self { loaded, free, done }
+    }
 }
 
 impl Timing {

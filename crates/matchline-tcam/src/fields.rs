@@ -35,8 +35,8 @@ const _: () = {
         let bits = field.bits(Family::V4);
         assert!(field as usize == at, "`PerField` needs `Field::ALL` in the order of declaration");
         assert!(
-            1 <= bits && bits <= 32,
-            "the tries of the bit vectors take fields of 1 to 32 bits"
+            1 <= bits && (bits <= 16 || is_address(field)),
+            "the pages of the table of outcomes take fields of 1 to 16 bits"
         );
         assert!(
             is_address(field) == (bits != field.bits(Family::V6)),

@@ -45,8 +45,7 @@ impl Hits {
     #[inline]
     pub fn get(&self, packet: usize) -> Option<&[Address]> {
         let end = *self.output.ends.get(packet)?;
-        let start = if packet == 0 { 0 } else { self.output.ends[packet - 1] };
-        Some(&self.output.addresses[start..end])
+        Some(&self.output.addresses[self.output.start_of(packet)..end])
     }
 
     /// The addresses of each packet in turn.

@@ -22,7 +22,7 @@ use self::bit_vectors::BitVectors;
 use self::hash_tables::HashTables;
 pub(crate) use self::output::Output;
 use crate::block::{Block, MOST_PACKETS};
-use crate::kernel::{Instructions, Kernel};
+use crate::kernel::{Instructions, Kernel, with_kernel};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
 
@@ -75,16 +75,7 @@ impl Index {
         output: &mut Output,
     ) {
         debug_assert!(block.len() <= self.block_len());
-        // Each arm compiles the whole search for one instruction set.
-        match kernel {
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512Vbmi2(cpu) => self.search_with(cpu, block, scratch, output),
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512(cpu) => self.search_with(cpu, block, scratch, output),
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2(cpu) => self.search_with(cpu, block, scratch, output),
-            Kernel::Portable(cpu) => self.search_with(cpu, block, scratch, output),
-        }
+        with_kernel!(kernel, |cpu| self.search_with(cpu, block, scratch, output));
     }
 
     fn search_with(

@@ -12,10 +12,30 @@ mod avx512;
 mod instructions;
 mod lane;
 mod portable;
+mod tree_node;
 
 pub(crate) use instructions::{GROUPS_AT_ONCE, Instructions, LIST_SLACK, MOST_MARKS, Marks, pass};
 pub(crate) use lane::Lane;
 pub(crate) use portable::Portable;
+pub(crate) use tree_node::TreeNode;
+
+/// Evaluates an expression with `cpu` as the [`Instructions`] of a [`Kernel`]. Each arm compiles it
+/// for one instruction set.
+macro_rules! with_kernel {
+    ($kernel:expr, |$cpu:ident| $work:expr) => {
+        match $kernel {
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512Vbmi2($cpu) => $work,
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512($cpu) => $work,
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2($cpu) => $work,
+            Kernel::Portable($cpu) => $work,
+        }
+    };
+}
+
+pub(crate) use with_kernel;
 
 /// A kernel that this processor can run.
 #[derive(Clone, Copy, Debug)]

@@ -23,6 +23,7 @@
 //! ```
 
 // To learn how the search works, read `cover.rs`, `placed.rs`, `block.rs` and then `index.rs`.
+// `outcomes.rs` tells how a replay spares most packets their search.
 mod block;
 mod cover;
 mod error;
@@ -35,6 +36,7 @@ mod layout;
 pub mod line;
 mod match_lines;
 mod options;
+mod outcomes;
 mod packed;
 mod parse;
 mod placed;
@@ -55,3 +57,9 @@ pub use ranges::RangeEncoding;
 pub use segment::FirstSegment;
 pub use tcam::Tcam;
 pub use ternary::Ternary;
+
+/// What matchline's other crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::outcomes::{Detail, OutcomeId, Outcomes, PacketOutcome, StoredOutcomes};
+}

@@ -9,6 +9,7 @@ pub struct Options {
     pub(crate) ranges: RangeEncoding,
     pub(crate) share: bool,
     pub(crate) max_entries: u64,
+    pub(crate) max_outcomes: u64,
     pub(crate) isa: Option<Isa>,
 }
 
@@ -18,6 +19,7 @@ impl Default for Options {
             ranges: RangeEncoding::PREFIX,
             share: true,
             max_entries: Self::DEFAULT_MAX_ENTRIES,
+            max_outcomes: Self::DEFAULT_MAX_OUTCOMES,
             isa: None,
         }
     }
@@ -26,6 +28,9 @@ impl Default for Options {
 impl Options {
     /// The limit on entries unless [`max_entries`](Self::max_entries) sets another.
     pub const DEFAULT_MAX_ENTRIES: u64 = 16_000_000;
+
+    /// The limit on outcomes unless [`max_outcomes`](Self::max_outcomes) sets another.
+    pub const DEFAULT_MAX_OUTCOMES: u64 = 1 << 19;
 
     /// Prefix expansion, shared entries, and the best instruction set that the processor has.
     pub fn new() -> Self {
@@ -48,6 +53,15 @@ impl Options {
     #[must_use]
     pub fn max_entries(self, max_entries: u64) -> Self {
         Self { max_entries, ..self }
+    }
+
+    /// Sets the size of the table that spares a packet its search if an earlier one fired the same
+    /// lines. It takes at most 128 bytes for each of `max_outcomes`, and 0 turns it off.
+    ///
+    /// Simulations use the table. It changes how fast they run, and never a result.
+    #[must_use]
+    pub fn max_outcomes(self, max_outcomes: u64) -> Self {
+        Self { max_outcomes, ..self }
     }
 
     /// Forces the search to use one instruction set.

@@ -1,7 +1,7 @@
 //! A rule set compiled into a TCAM.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use matchline_encoder::Address;
 use matchline_rules::{Header, RuleId, RuleSet, Term};
@@ -14,6 +14,7 @@ use crate::isa::Isa;
 use crate::kernel::Kernel;
 use crate::layout::Layout;
 use crate::options::Options;
+use crate::outcomes::{Detail, OutcomeTable, Outcomes};
 use crate::placed::PlacedTerm;
 use crate::plan::{PatternCounter, Plan};
 use crate::ranges::RangeEncoding;
@@ -37,6 +38,8 @@ pub struct Tcam {
     /// The first rule of the entry at each address.
     owners: Vec<RuleId>,
     index: Index,
+    /// By [`Detail`]. Each is made when it is first wanted, and is `None` if there can be no table.
+    outcome_tables: [OnceLock<Option<OutcomeTable>>; 2],
     isa: Isa,
     kernel: Kernel,
 }
@@ -81,7 +84,8 @@ impl Tcam {
             places.iter().map(|place| place.resolve(&rules)).collect();
         let index = Index::new(&placed, options.ranges, entries);
         let Plan { layout, sharing, .. } = plan;
-        Ok(Self { rules, options, layout, sharing, places, owners, index, isa, kernel })
+        let outcome_tables = Default::default();
+        Ok(Self { rules, options, layout, sharing, places, owners, index, outcome_tables, isa, kernel })
     }
 
     /// The rules that were compiled.
@@ -162,13 +166,58 @@ impl Tcam {
         hits: &mut Hits,
     ) {
         for packets in packets.chunks(self.index.block_len()) {
-            let mut headers = [None; MOST_PACKETS];
-            for (place, packet) in headers.iter_mut().zip(packets) {
-                *place = header(packet);
-            }
-            let block = Block::new(&headers[..packets.len()]);
-            self.index.search(self.kernel, block, &mut hits.scratch, &mut hits.output);
+            self.search_block(packets.iter().map(&header), hits);
         }
+    }
+
+    /// As [`search`](Self::search), but only for the packets that the table of outcomes does not
+    /// answer. It replaces the contents of `outcomes`.
+    ///
+    /// Once the searches have given `most_addresses`, it leaves the rest of the packets out.
+    #[doc(hidden)]
+    #[inline]
+    pub fn find_outcomes<P>(
+        &self,
+        packets: &[P],
+        header: impl Fn(&P) -> Option<&Header>,
+        detail: Detail,
+        most_addresses: usize,
+        outcomes: &mut Outcomes,
+    ) {
+        let search = |indices: &[u32], hits: &mut Hits| {
+            for indices in indices.chunks(self.index.block_len()) {
+                self.search_block(indices.iter().map(|&at| header(&packets[at as usize])), hits);
+                if hits.addresses().len() >= most_addresses {
+                    break;
+                }
+            }
+        };
+        let table = self.outcome_table(detail);
+        OutcomeTable::find(table, self.kernel, packets, &header, search, outcomes);
+    }
+
+    #[inline]
+    fn search_block<'a>(
+        &self,
+        headers: impl ExactSizeIterator<Item = Option<&'a Header>>,
+        hits: &mut Hits,
+    ) {
+        let count = headers.len();
+        let mut listed = [None; MOST_PACKETS];
+        for (place, header) in listed.iter_mut().zip(headers) {
+            *place = header;
+        }
+        let block = Block::new(&listed[..count]);
+        self.index.search(self.kernel, block, &mut hits.scratch, &mut hits.output);
+    }
+
+    fn outcome_table(&self, detail: Detail) -> Option<&OutcomeTable> {
+        let make = || {
+            let terms: Vec<PlacedTerm<'_>> = self.placed().collect();
+            let most_outcomes = self.options.max_outcomes.try_into().unwrap_or(usize::MAX);
+            OutcomeTable::new(&terms, self.options.ranges, detail, most_outcomes)
+        };
+        self.outcome_tables[detail as usize].get_or_init(make).as_ref()
     }
 
     /// The terms with their top addresses, highest first.

@@ -64,11 +64,7 @@ impl Committer {
 
     /// How the workers should list each packet's rules, so that committing need not.
     pub(crate) fn listing(&self, wants_records: bool) -> Listing {
-        if wants_records {
-            self.setup.listing_for_records()
-        } else {
-            self.setup.listing_for_totals()
-        }
+        if wants_records { self.setup.listing_for_records() } else { Listing::None }
     }
 
     /// Times and counts the next batch, and writes it.

@@ -96,6 +96,12 @@ pub(crate) struct CompileArgs {
     #[arg(value_parser = capacity)]
     max_entries: u64,
 
+    /// How many lists of hits to remember, so that packets with the same hits are searched for only
+    /// once; each takes up to 128 bytes, and 0 searches for every packet. It changes no result
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_MAX_OUTCOMES)]
+    #[arg(value_parser = capacity)]
+    max_outcomes: u64,
+
     /// Force an instruction set for the search; by default, the fastest that the processor has
     #[arg(long, value_parser = one_of(Isa::ALL))]
     isa: Option<Isa>,
@@ -103,7 +109,7 @@ pub(crate) struct CompileArgs {
 
 impl CompileArgs {
     pub(crate) fn options(&self) -> Options {
-        let mut options = self.entries.options().max_entries(self.max_entries);
+        let mut options = self.entries.options().max_entries(self.max_entries).max_outcomes(self.max_outcomes);
         if let Some(isa) = self.isa {
             options = options.isa(isa);
         }

@@ -11,6 +11,7 @@
 //! ```
 
 use matchline_capture::Packet;
+use strength_reduce::StrengthReducedU64;
 
 use super::spacing::{Arrivals, Spacing};
 use super::timestamps::{Jump, Step};
@@ -48,11 +49,17 @@ impl Gap {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CycleCounter {
     cycles_per_tick: Ratio,
-    /// The part of a cycle that has not been given out, over the ratio's denominator. It starts
-    /// just short of a whole cycle, so that dividing rounds the arrivals up.
+    /// At the last long gap, the part of a cycle that had not been given out, over the ratio's
+    /// denominator. It starts just short of a whole cycle, so that dividing rounds the arrivals up.
     remainder: u128,
+    /// The time since then. Each arrival is worked out from this sum, and not from the arrival
+    /// before it, so the processor can work on several at once.
+    recent_ticks: u64,
+    recent_cycles: u64,
     /// Fewer ticks than this can be converted in 64 bits, which is several times faster.
-    short_gap_limit: u64,
+    recent_ticks_limit: u64,
+    /// The ratio's denominator, if there are such ticks, ready to divide by multiplying.
+    denominator: StrengthReducedU64,
 }
 
 impl CycleCounter {
@@ -68,11 +75,14 @@ impl CycleCounter {
             return Err(Error::Setting(problem.to_owned()));
         };
         let Ratio { numerator, denominator } = cycles_per_tick;
-        let short_gap_limit = u128::from(LONGEST_WAIT).saturating_sub(denominator) / numerator;
+        let recent_ticks_limit = u128::from(LONGEST_WAIT).saturating_sub(denominator) / numerator;
         Ok(Self {
             cycles_per_tick,
             remainder: denominator - 1,
-            short_gap_limit: short_gap_limit as u64,
+            recent_ticks: 0,
+            recent_cycles: 0,
+            recent_ticks_limit: recent_ticks_limit as u64,
+            denominator: StrengthReducedU64::new(denominator.try_into().unwrap_or(1)),
         })
     }
 
@@ -84,21 +94,22 @@ impl CycleCounter {
     /// The cycles that pass in the next `ticks`.
     #[inline(always)]
     pub(crate) fn advance(&mut self, ticks: u64) -> u64 {
-        if ticks >= self.short_gap_limit {
+        if ticks >= self.recent_ticks_limit - self.recent_ticks {
             std::hint::cold_path();
             return self.advance_far(ticks.into());
         }
-        debug_assert!(self.remainder < self.cycles_per_tick.denominator);
+        self.recent_ticks += ticks;
         let numerator = self.cycles_per_tick.numerator as u64;
-        let denominator = self.cycles_per_tick.denominator as u64;
-        let scaled = ticks * numerator + self.remainder as u64;
-        self.remainder = (scaled % denominator).into();
-        scaled / denominator
+        let cycles = (self.recent_ticks * numerator + self.remainder as u64) / self.denominator;
+        cycles - std::mem::replace(&mut self.recent_cycles, cycles)
     }
 
     #[inline(always)]
     fn advance_far(&mut self, ticks: u128) -> u64 {
         let Ratio { numerator, denominator } = self.cycles_per_tick;
+        self.remainder = (u128::from(self.recent_ticks) * numerator + self.remainder) % denominator;
+        self.recent_ticks = 0;
+        self.recent_cycles = 0;
         let scaled = ticks * numerator + self.remainder;
         self.remainder = scaled % denominator;
         (scaled / denominator).min(LONGEST_WAIT.into()) as u64

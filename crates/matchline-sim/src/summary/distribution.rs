@@ -170,27 +170,34 @@ impl Default for Histogram {
 impl Histogram {
     #[inline(always)]
     pub(crate) fn record(&mut self, value: u64) {
+        self.record_many(value, 1);
+    }
+
+    /// Records `value` so many `times`, which must be at least once.
+    #[inline(always)]
+    pub(crate) fn record_many(&mut self, value: u64, times: u64) {
+        debug_assert!(times > 0);
         if value < SMALL as u64 {
-            self.small[value as usize] += 1;
+            self.small[value as usize] += times;
         } else {
-            self.record_large(value);
+            self.record_large(value, times);
         }
     }
 
-    fn record_large(&mut self, value: u64) {
+    fn record_large(&mut self, value: u64, times: u64) {
         let large = self.large.get_or_insert_with(|| LargeValues {
             rounded: hdrhistogram::Histogram::new(3).expect("three digits are within its range"),
             min: value,
             max: value,
             sum: 0,
         });
-        // Only `record` lets the histogram grow, and only `saturating_record` cannot fail.
-        if large.rounded.record(value).is_err() {
-            large.rounded.saturating_record(value);
+        // Only `record_n` lets the histogram grow, and only `saturating_record_n` cannot fail.
+        if large.rounded.record_n(value, times).is_err() {
+            large.rounded.saturating_record_n(value, times);
         }
         large.min = large.min.min(value);
         large.max = large.max.max(value);
-        large.sum += u128::from(value);
+        large.sum += u128::from(value) * u128::from(times);
     }
 
     /// How many values were recorded.

@@ -143,16 +143,9 @@ impl TimelineRecorder {
         self.left_in_period
     }
 
-    /// Notes a packet that arrives now, after which the device holds `depth`.
-    #[inline(always)]
-    pub(crate) fn record_packet(&mut self, dropped: bool, depth: usize) {
-        let packet = Period { packets: 1, dropped: dropped.into(), queue: depth as u64 };
-        self.current = self.current.plus(packet);
-    }
-
-    /// Notes packets of the current period that each had the device to themselves.
-    pub(crate) fn record_lone_packets(&mut self, packets: u64) {
-        self.current = self.current.plus(Period { packets, dropped: 0, queue: 1 });
+    /// Notes packets of the current period.
+    pub(crate) fn record(&mut self, packets: Period) {
+        self.current = self.current.plus(packets);
     }
 
     #[cold]
@@ -193,7 +186,7 @@ mod tests {
         let mut recorder = TimelineRecorder::new(2.0);
         for (gap, dropped, depth) in [(0, false, 1), (7, false, 3), (1, true, 2), (992, false, 1)] {
             recorder.wait(gap);
-            recorder.record_packet(dropped, depth);
+            recorder.record(Period { packets: 1, dropped: dropped.into(), queue: depth });
         }
         let mut timeline = recorder.timeline();
         assert_eq!((timeline.period_ns, timeline.periods.len()), (16.0, 126));

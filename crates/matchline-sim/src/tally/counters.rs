@@ -25,7 +25,7 @@ use matchline_encoder::Address;
 use matchline_rules::RuleId;
 use matchline_tcam::{Hits, Tcam};
 
-use crate::matches::Results;
+use crate::matches::RuleLister;
 
 /// What an owner's count gains when an entry's low byte overflows.
 const CARRY: u64 = 1 << u8::BITS;
@@ -55,30 +55,33 @@ enum Method {
     /// A packet may fire two entries of one rule, which count once. This also allows for an entry
     /// with more sharers than its counter can say.
     Owners,
-    /// A limit on matches may let only some of an entry's sharers match, so each packet's own list
-    /// of rules is counted.
-    ListedRules,
+    /// This limit on matches may let only some of an entry's sharers match, so each packet's own
+    /// list of rules is counted.
+    ListedRules(usize),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct RuleCounters {
     method: Method,
     /// By address.
     entries: Vec<EntryCounter>,
-    /// By rule: the carries of the entries that it owns, or under `ListedRules` all its packets.
+    /// By rule: the carries of the entries that it owns and the packets that were counted
+    /// [alike](Self::count_alike), or under `ListedRules` all its packets.
     rules: Vec<Counts>,
     /// By index among the last batch's addresses, the matches of those before it. It starts with 0,
     /// and may wrap, which leaves the differences right.
     matches_before: Vec<u32>,
     /// By the same index, whether the address is the first of its packet. Only for `Owners`.
     starts_packet: Vec<bool>,
+    /// Only for `ListedRules`.
+    lister: RuleLister,
 }
 
 impl RuleCounters {
-    pub(super) fn new(tcam: &Tcam, is_limited: bool) -> Self {
+    pub(super) fn new(tcam: &Tcam, match_limit: Option<usize>) -> Self {
         let has_too_many_sharers = |rule: RuleId| tcam.sharers(rule).len() > u16::MAX.into();
-        let method = if is_limited {
-            Method::ListedRules
+        let method = if let Some(limit) = match_limit {
+            Method::ListedRules(limit)
         } else if tcam.may_fire_twice()
             || tcam.rules().iter().any(|(id, _)| has_too_many_sharers(id))
         {
@@ -97,6 +100,7 @@ impl RuleCounters {
             rules: vec![Counts::default(); tcam.rules().len()],
             matches_before: vec![0],
             starts_packet: Vec::new(),
+            lister: RuleLister::default(),
         }
     }
 
@@ -104,22 +108,22 @@ impl RuleCounters {
     pub(super) fn count_matches<'a>(
         &'a mut self,
         tcam: &'a Tcam,
-        results: &'a Results,
+        hits: &'a Hits,
     ) -> CountedBatch<'a> {
-        let totals = results.hits.addresses().len() + 1;
+        let totals = hits.addresses().len() + 1;
         if self.matches_before.len() < totals {
             self.matches_before.resize(totals, 0);
         }
         match self.method {
-            Method::Entries => self.count_each_entry(tcam, results.hits.addresses()),
-            Method::Owners => self.count_each_owner(tcam, &results.hits),
-            Method::ListedRules => self.count_each_listed_rule(results),
+            Method::Entries => self.count_each_entry(tcam, hits.addresses()),
+            Method::Owners => self.count_each_owner(tcam, hits),
+            Method::ListedRules(limit) => self.count_each_listed_rule(tcam, hits, limit),
         }
         CountedBatch {
             tcam,
             entries: &mut self.entries,
             rules: &mut self.rules,
-            addresses: results.hits.addresses(),
+            addresses: hits.addresses(),
             matches_before: &self.matches_before[..totals],
             start: 0,
             matches_before_start: 0,
@@ -175,19 +179,44 @@ impl RuleCounters {
         }
     }
 
-    fn count_each_listed_rule(&mut self, results: &Results) {
+    fn count_each_listed_rule(&mut self, tcam: &Tcam, hits: &Hits, limit: usize) {
         let mut end = 0;
         let mut matches = 0_u32;
-        for (packet, fired) in results.hits.counts().enumerate() {
-            let rules = results.rules_of(packet);
+        for addresses in hits.iter() {
+            let rules = self.lister.top(tcam, addresses, limit);
             for rule in rules {
                 self.rules[rule.index()].packets += 1;
             }
             // Only the totals at the ends of packets are ever read.
-            end += fired;
+            end += addresses.len();
             matches = matches.wrapping_add(rules.len() as u32);
             self.matches_before[end] = matches;
         }
+    }
+
+    /// Counts so many `packets` that each matched the rules of `addresses`. Gives how many rules
+    /// that is.
+    #[inline]
+    pub(super) fn count_alike(&mut self, tcam: &Tcam, addresses: &[Address], packets: u64) -> usize {
+        let Some(&top) = addresses.first() else { return 0 };
+        self.rules[tcam.owner(top).index()].first += packets;
+        if let Method::ListedRules(limit) = self.method {
+            let rules = self.lister.top(tcam, addresses, limit);
+            for rule in rules {
+                self.rules[rule.index()].packets += packets;
+            }
+            return rules.len();
+        }
+        let mut matches = 0;
+        let mut previous_owner = None;
+        for owner in addresses.iter().map(|&address| tcam.owner(address)) {
+            // A rule's entries are neighbours, so one that fires twice does so in a row.
+            if previous_owner.replace(owner) != Some(owner) {
+                self.rules[owner.index()].packets += packets;
+                matches += tcam.sharers(owner).len();
+            }
+        }
+        matches
     }
 
     /// The counts of every rule, by its index.
@@ -197,7 +226,7 @@ impl RuleCounters {
             counts[owner.index()].packets += u64::from(entry.packets);
             counts[owner.index()].first += u64::from(entry.first);
         }
-        if self.method != Method::ListedRules {
+        if !matches!(self.method, Method::ListedRules(_)) {
             for (owner, _) in tcam.rules().iter() {
                 for sharer in tcam.sharers(owner) {
                     counts[sharer.index()].packets = counts[owner.index()].packets;
@@ -263,13 +292,13 @@ mod tests {
                      { dst_port = 22 }]";
         let tcam = Tcam::new(rules.parse::<RuleSet>().unwrap(), Options::new()).unwrap();
         let to = |proto, port| Header::v4([10, 0, 0, 1], [10, 0, 0, 2], proto).with_ports(9, port);
-        let mut results = Results::new();
-        tcam.search(&[to(6, 22), to(17, 80), to(6, 80)], |it| Some(it), &mut results.hits);
-        assert_eq!(results.hits.addresses(), [7, 6, 6].map(Address::new));
+        let mut hits = Hits::new();
+        tcam.search(&[to(6, 22), to(17, 80), to(6, 80)], |it| Some(it), &mut hits);
+        assert_eq!(hits.addresses(), [7, 6, 6].map(Address::new));
 
-        let mut counters = RuleCounters::new(&tcam, false);
+        let mut counters = RuleCounters::new(&tcam, None);
         for _ in 0..600 {
-            assert_eq!(counters.count_matches(&tcam, &results).matches_before, [0, 2, 3, 4]);
+            assert_eq!(counters.count_matches(&tcam, &hits).matches_before, [0, 2, 3, 4]);
         }
         assert_eq!((counters.entries[7].packets, counters.rules[0].packets), (88, 512));
         let packets: Vec<u64> = counters.counts(&tcam).iter().map(|it| it.packets).collect();

@@ -1,43 +1,29 @@
 //! One device at work: it serves packets, and totals their latency and energy.
 
+use std::mem::take;
 use std::sync::Arc;
 
 use matchline_capture::Packet;
 use matchline_encoder::{Cycles, Figure};
+use matchline_tcam::internal::PacketOutcome;
 use matchline_tcam::{FirstSegment, Tcam};
 
 use crate::arrivals::Gap;
 use crate::batch::NOT_SERVED;
 use crate::device::Device;
 use crate::queue::Queue;
-use crate::summary::{Distribution, Histogram, TimelineRecorder};
+use crate::summary::{Distribution, Histogram, Period, TimelineRecorder};
 use crate::timing::Timing;
-
-/// How many packets take the general path before the short cut for an idle device is tried again.
-/// A device that has been busy is likely to stay so for a while.
-const BUSY_RUN: usize = 16;
 
 /// What the device needs to know of consecutive packets. The slices are of one length.
 #[derive(Clone, Copy)]
 pub(super) struct Traffic<'a> {
     pub(super) packets: &'a [Packet],
-    pub(super) hits: &'a [usize],
+    pub(super) outcomes: &'a [PacketOutcome],
     /// The gap before each packet, in the device's cycles.
     pub(super) gaps: &'a [Gap],
     /// The same gaps in the timeline's cycles.
     pub(super) timeline_gaps: &'a [Gap],
-}
-
-impl Traffic<'_> {
-    #[inline(always)]
-    fn skip(self, count: usize) -> Self {
-        Self {
-            packets: &self.packets[count..],
-            hits: &self.hits[count..],
-            gaps: &self.gaps[count..],
-            timeline_gaps: &self.timeline_gaps[count..],
-        }
-    }
 }
 
 /// A device with the packets that are inside it, and the totals of those that it has served.
@@ -82,17 +68,8 @@ impl RunningDevice {
         timeline: &mut TimelineRecorder,
         latencies: &mut [Cycles],
     ) {
-        let count = traffic.packets.len();
-        debug_assert_eq!(latencies.len(), count);
-        let mut next = 0;
-        while next < count {
-            next += self.serve_while_idle(traffic.skip(next), timeline, &mut latencies[next..]);
-            let busy_until = (next + BUSY_RUN).min(count);
-            while next < busy_until {
-                latencies[next] = self.serve_one(traffic, next, timeline).unwrap_or(NOT_SERVED);
-                next += 1;
-            }
-        }
+        debug_assert_eq!(latencies.len(), traffic.packets.len());
+        self.serve_each(traffic, timeline, latencies);
 
         if let Some(first_segment) = &self.first_segment {
             for (packet, &latency) in traffic.packets.iter().zip(&*latencies) {
@@ -105,81 +82,59 @@ impl RunningDevice {
         }
     }
 
-    /// Serves the packet at `index`. Gives its latency, unless it is skipped or dropped.
-    #[inline(always)]
-    fn serve_one(
-        &mut self,
-        traffic: Traffic<'_>,
-        index: usize,
-        timeline: &mut TimelineRecorder,
-    ) -> Option<Cycles> {
-        // Time passes for a skipped packet too, though it never enters the device.
-        let gaps = traffic.gaps[index].cycles().zip(traffic.timeline_gaps[index].cycles());
-        if let Some((gap, timeline_gap)) = gaps {
-            self.queue.wait(gap);
-            timeline.wait(timeline_gap);
-        }
-        traffic.packets[index].header().ok()?;
-
-        let hits = traffic.hits[index];
-        let latency = if gaps.is_some() {
-            let accepted = self.queue.offer(hits);
-            timeline.record_packet(accepted.is_none(), self.queue.depth());
-            accepted?
-        } else {
-            // Nothing says when it comes, so it can neither wait for others nor hold them up.
-            self.timing.idle_latency(hits)
-        };
-        self.latency_cycles.record(latency.get());
-        self.hits += hits as u64;
-        Some(latency)
-    }
-
-    /// A short cut with the same results as [`serve_one`](Self::serve_one). It serves packets from
-    /// the first for as long as each finds the device idle, and gives how many it served.
-    ///
-    /// That is most packets of most captures, and for them the queue and the timeline need be
-    /// brought up to date only once, at the end.
+    /// The loop that every packet of a run goes through. None of its branches depends on whether the
+    /// device is busy, which in most captures cannot be predicted.
     #[inline(never)]
-    fn serve_while_idle(
+    fn serve_each(
         &mut self,
         traffic: Traffic<'_>,
         timeline: &mut TimelineRecorder,
         latencies: &mut [Cycles],
-    ) -> usize {
-        let timing = self.timing;
-        let mut cycles_until_idle = self.queue.cycles_until_idle();
-        // The period is the timeline's, and not the clock's.
-        let mut left_in_period = timeline.left_in_period();
-        let mut served = 0;
-        let mut total_hits = 0;
+    ) {
+        // The packets that the timeline has yet to be told of, all of its current period.
+        let mut arrived = 0;
+        let mut dropped = 0;
+        let mut served_hits = 0;
 
         let gaps = traffic.gaps.iter().zip(traffic.timeline_gaps);
-        for (((gap, timeline_gap), &hits), latency) in gaps.zip(traffic.hits).zip(latencies) {
-            let (Some(gap), Some(timeline_gap)) = (gap.cycles(), timeline_gap.cycles()) else {
-                break;
-            };
-            // A packet with no hits may have been skipped, which only the packet itself says.
-            if hits == 0 || gap < cycles_until_idle || timeline_gap > left_in_period {
-                break;
+        for (((gap, timeline_gap), outcome), latency) in gaps.zip(traffic.outcomes).zip(latencies) {
+            *latency = NOT_SERVED;
+            let gaps = gap.cycles().zip(timeline_gap.cycles());
+            // Time passes for a skipped packet too, though it never enters the device.
+            if let Some((gap, timeline_gap)) = gaps {
+                self.queue.wait(gap);
+                if timeline_gap > timeline.left_in_period() {
+                    std::hint::cold_path();
+                    timeline.record(self.period_of(take(&mut arrived), take(&mut dropped)));
+                    self.queue.forget_deepest();
+                }
+                timeline.wait(timeline_gap);
             }
-            *latency = timing.idle_latency(hits);
-            self.latency_cycles.record(latency.get());
-            cycles_until_idle = latency.get();
-            left_in_period -= timeline_gap;
-            served += 1;
-            total_hits += hits;
-        }
+            let Some(hits) = outcome.hits() else { continue };
 
-        if served > 0 {
-            // The last of them is still inside.
-            self.queue.wait_until_idle();
-            self.queue.offer(traffic.hits[served - 1]);
-            timeline.wait(timeline.left_in_period() - left_in_period);
-            timeline.record_lone_packets(served as u64);
-            self.hits += total_hits as u64;
+            if gaps.is_some() {
+                arrived += 1;
+                let Some(cycles) = self.queue.offer(hits) else {
+                    dropped += 1;
+                    continue;
+                };
+                *latency = cycles;
+            } else {
+                // Nothing says when it comes, so it can neither wait for others nor hold them up.
+                *latency = self.timing.idle_latency(hits);
+            }
+            self.latency_cycles.record(latency.get());
+            served_hits += hits as u64;
         }
-        served
+        timeline.record(self.period_of(arrived, dropped));
+        self.hits += served_hits;
+    }
+
+    /// What the timeline is told of `packets` that came in its current period.
+    #[inline(always)]
+    fn period_of(&self, packets: u64, dropped: u64) -> Period {
+        let queue = if packets > 0 { self.queue.deepest() as u64 } else { 0 };
+        Period { packets, dropped, queue }
     }
 
     pub(super) fn latency_ns(&self) -> Distribution {

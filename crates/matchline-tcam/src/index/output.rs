@@ -1,5 +1,7 @@
 //! The list that searches append to, and how a block's hits are divided among its packets.
 
+use std::ops::Range;
+
 use matchline_encoder::Address;
 
 use crate::block::{Packing, PerPacket};
@@ -14,6 +16,33 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    /// Appends one packet.
+    #[inline]
+    pub(crate) fn push(&mut self, addresses: &[Address]) {
+        self.addresses.extend_from_slice(addresses);
+        self.ends.push(self.addresses.len());
+    }
+
+    /// Appends some of the packets of `other`.
+    pub(crate) fn extend_from(&mut self, other: &Self, packets: Range<usize>) {
+        let start_there = other.start_of(packets.start);
+        let start_here = self.addresses.len();
+        self.addresses.extend_from_slice(&other.addresses[start_there..other.start_of(packets.end)]);
+        self.ends.extend(other.ends[packets].iter().map(|end| end - start_there + start_here));
+    }
+
+    /// Keeps only the first `packets`.
+    pub(crate) fn truncate(&mut self, packets: usize) {
+        self.ends.truncate(packets);
+        self.addresses.truncate(self.start_of(self.ends.len()));
+    }
+
+    /// Where a packet's addresses start.
+    #[inline]
+    pub(crate) fn start_of(&self, packet: usize) -> usize {
+        if packet == 0 { 0 } else { self.ends[packet - 1] }
+    }
+
     /// Appends the ends of a block's packets. The caller then appends an address for each of
     /// `emitted`, which are the block's hits in the encoder's order, packed by `packing`.
     ///

@@ -3,6 +3,7 @@
 use matchline_encoder::word::{self, Position};
 
 use super::lane::Lane;
+use super::tree_node::TreeNode;
 use crate::block::{PacketBits, PacketNumber, PerPacket};
 use crate::packed::{BoxGroup, Bucket, Candidate, Comparison, Tuple};
 
@@ -102,6 +103,13 @@ pub(crate) trait Instructions: Copy {
     fn flagged(self, words: &[impl Lane], flag: u32) -> Marks {
         debug_assert!(words.len() <= MOST_MARKS);
         self.differences(words, &[0_u32; MOST_MARKS], flag)
+    }
+
+    /// How many of the values of `node` are below `value`.
+    #[inline(always)]
+    fn count_below(self, node: &TreeNode, value: u32) -> u32 {
+        let value = TreeNode::signed(value);
+        node.0.iter().map(|&held| u32::from(held < value)).sum()
     }
 
     /// Starts bringing a group into the cache.

@@ -200,7 +200,7 @@ impl SweepBuilder {
         let mut counters = 0;
         for combination in &all {
             let Choices { rules, setup, .. } = &combination.choices;
-            if tallies.insert((combination.entries_key(), setup.listing_for_totals())) {
+            if tallies.insert((combination.entries_key(), setup.match_limit())) {
                 counters += rules.len();
             }
         }

@@ -53,7 +53,7 @@ impl RunningRow {
 /// The rows that have the same limit on matches.
 #[derive(Debug)]
 struct SameLimit {
-    listing: Listing,
+    match_limit: Option<usize>,
     tally: MatchTally,
     rows: Vec<RunningRow>,
 }
@@ -74,12 +74,12 @@ impl Group {
 
     /// Adds a row whose timer was made with this group's classifier and `setup`.
     pub(super) fn add(&mut self, row: RunningRow, setup: &Setup) {
-        let listing = setup.listing_for_totals();
-        match self.limits.iter_mut().find(|limit| limit.listing == listing) {
+        let match_limit = setup.match_limit();
+        match self.limits.iter_mut().find(|limit| limit.match_limit == match_limit) {
             Some(limit) => limit.rows.push(row),
             None => {
                 let tally = MatchTally::new(self.classifier.clone(), setup);
-                self.limits.push(SameLimit { listing, tally, rows: vec![row] });
+                self.limits.push(SameLimit { match_limit, tally, rows: vec![row] });
             }
         }
     }
@@ -94,23 +94,21 @@ impl Group {
 
     /// Takes the packets through every row.
     pub(super) fn replay(&mut self, portions: &[Portion]) -> Result<(), Error> {
-        // The longest lists decide where a batch must be cut short to bound its memory.
-        let listing = self.limits.iter().map(|limit| limit.listing).max().unwrap_or_default();
         let batches = portions.iter().map(|portion| {
-            let mut batch = Batch::empty(self.classifier.clone(), listing);
+            let mut batch = Batch::empty(self.classifier.clone(), Listing::None);
             batch.packets_mut().extend_from_slice(&portion.packets);
             batch.set_beginning(portion.beginning.clone());
             batch
         });
         let mut waiting: VecDeque<Batch> = batches.collect();
         while !waiting.is_empty() {
-            self.commit(&mut classify_next(&mut waiting))?;
+            self.commit(&classify_next(&mut waiting))?;
         }
         Ok(())
     }
 
-    fn commit(&mut self, batches: &mut [Batch]) -> Result<(), Error> {
-        for batch in &mut *batches {
+    fn commit(&mut self, batches: &[Batch]) -> Result<(), Error> {
+        for batch in batches {
             for limit in &mut self.limits {
                 limit.tally.count(batch);
             }
@@ -120,7 +118,7 @@ impl Group {
         }
         let rows = self.limits.par_iter_mut().flat_map(|limit| &mut limit.rows);
         rows.for_each_init(TimerScratch::default, |scratch, row| {
-            for batch in &*batches {
+            for batch in batches {
                 row.timer.time(batch, scratch);
             }
             // A rate that was found for fewer packets no longer holds.

@@ -27,8 +27,8 @@ impl Spool {
 
     pub(super) fn append(&mut self, batch: &Batch) -> Result<(), Error> {
         let mut bytes = Vec::with_capacity(8 * batch.len());
-        for (packet, hits) in batch.packets().iter().zip(batch.hits().counts()) {
-            let hits = if packet.header().is_ok() { hits as u32 } else { SKIPPED };
+        for (packet, outcome) in batch.packets().iter().zip(batch.outcomes().packets()) {
+            let hits = outcome.hits().map_or(SKIPPED, |hits| hits as u32);
             bytes.extend(length_without_fcs(packet).to_ne_bytes());
             bytes.extend(hits.to_ne_bytes());
         }
