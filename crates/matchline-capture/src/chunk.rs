@@ -81,6 +81,8 @@ impl Chunk {
         let buffer = self.buffer.as_slice();
         out.reserve(self.contents.slots.len());
         for slot in &self.contents.slots {
+            // Knowing this, the compiler leaves out the growing, and keeps `out` in registers.
+            assert!(out.len() < out.capacity());
             let bytes = &buffer[slot.range()];
             let push = |header| out.push(Packet { header: Ok(header), stamp: slot.stamp });
             if !decode_plain(slot.link, bytes, push) {

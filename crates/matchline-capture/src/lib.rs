@@ -55,6 +55,8 @@ pub use link_type::LinkType;
 pub use packet::Packet;
 pub use reader::Reader;
 pub use skip::Skip;
+#[doc(hidden)]
+pub use source::ReadAhead;
 pub use synthesize::synthesize;
 pub use timestamp::Timestamp;
 pub use warning::Warning;

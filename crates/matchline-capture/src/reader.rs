@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Read;
+use std::ops::Range;
 
 use crate::chunk::Chunk;
 use crate::container::window::Window;
@@ -9,11 +10,9 @@ use crate::container::{Container, Need};
 use crate::error::{CutShort, Error};
 use crate::format::Format;
 use crate::recognize::recognize;
-use crate::source::Source;
+use crate::source::{ReadAhead, Source};
 use crate::warning::{Cause, Place, Warning, Warnings};
 
-/// Large enough to spread the cost of a system call, and small enough to stay in a core's cache.
-const READ_SIZE: usize = 256 << 10;
 /// How much of a capture is held back while none of its interfaces can be read, in the hope of
 /// either a readable one or a clean refusal before the first packet.
 const MAX_HELD: usize = 4 << 20;
@@ -42,7 +41,16 @@ impl Reader {
     /// If it cannot be read, is empty, is of no known format, or is a pcap file of a link type that
     /// is not supported.
     pub fn new(input: impl Read + Send + 'static) -> Result<Self, Error> {
-        let mut source = Source::new(Box::new(input));
+        Self::of_source(Source::new(Box::new(input)))
+    }
+
+    /// As [`new`](Self::new), for a file that other threads help to read.
+    #[doc(hidden)]
+    pub fn with_read_ahead(file: ReadAhead) -> Result<Self, Error> {
+        Self::of_source(Source::of_file(file))
+    }
+
+    fn of_source(mut source: Source) -> Result<Self, Error> {
         let (file, tail) = recognize(&mut source)?;
         Ok(Self {
             source,
@@ -101,53 +109,46 @@ impl Reader {
     }
 
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Error> {
-        // The chunk's buffer holds input up to `filled`, which has been dealt with up to `at`.
-        let mut at = 0;
-        let mut filled = self.tail.len();
-        chunk.space(0..filled).copy_from_slice(&self.tail);
+        // The part of the chunk's buffer that holds input which has not been dealt with.
+        let mut pending = 0..self.tail.len();
+        chunk.space(pending.clone()).copy_from_slice(&self.tail);
         loop {
-            let bytes = &chunk.buffer[..filled];
-            let base = self.source.position() - filled as u64;
-            let mut window = Window { bytes, at, base, warnings: &mut self.warnings };
+            let mut window = Window::new(&chunk.buffer, pending.clone(), self.source.position(), &mut self.warnings);
             let need = self.container.scan(&mut window, &mut chunk.contents)?;
-            at = window.at;
+            pending.start = window.at;
             if need == Need::Unpacking {
-                self.source.unpack(bytes[at..].to_vec())?;
-                filled = at;
+                self.source.unpack(chunk.buffer[pending.clone()].to_vec())?;
+                pending.end = pending.start;
             }
+
+            let pending_before = pending.len();
             if chunk.is_empty() {
-                if at > 0 {
-                    // Blocks and comments without packets must not pile up.
-                    chunk.buffer.copy_within(at..filled, 0);
-                    filled -= at;
-                    at = 0;
-                }
-            } else if self.container.unreadable().is_none() || filled >= MAX_HELD {
+                pending = self.source.read_after(&mut chunk.buffer, pending)?;
+            } else if self.container.unreadable().is_some() && pending.end < MAX_HELD {
+                pending.end += self.source.read_at_end(&mut chunk.buffer, pending.end)?;
+            } else {
                 self.tail.clear();
-                self.tail.extend_from_slice(&chunk.buffer[at..filled]);
+                self.tail.extend_from_slice(&chunk.buffer[pending]);
                 return Ok(());
             }
-            match self.source.read(chunk.space(filled..filled + READ_SIZE))? {
-                0 => return self.finish(chunk, at, filled),
-                count => filled += count,
+            if pending.len() == pending_before {
+                return self.finish(chunk, pending);
             }
         }
     }
 
-    fn finish(&mut self, chunk: &mut Chunk, at: usize, filled: usize) -> Result<(), Error> {
+    fn finish(&mut self, chunk: &mut Chunk, pending: Range<usize>) -> Result<(), Error> {
         self.ended = true;
         if let Some(offset) = self.source.trailing_bytes() {
             self.warnings.add(Cause::TrailingBytes, Place::CompressedOffset(offset));
         }
-        let bytes = &chunk.buffer[..filled];
-        let base = self.source.position() - filled as u64;
-        let mut window = Window { bytes, at, base, warnings: &mut self.warnings };
+        let mut window = Window::new(&chunk.buffer, pending, self.source.position(), &mut self.warnings);
         // Where a trace's compression stops short, its last number may have lost digits.
         if !(self.source.is_cut() && self.container.format() == Format::Trace) {
             self.container.finish(&mut window, &mut chunk.contents)?;
         }
         let offset = window.offset();
-        let is_unfinished = window.at < filled;
+        let is_unfinished = window.at < window.bytes.len();
         if let Some(link) = self.container.unreadable() {
             chunk.clear();
             return Err(Error::UnsupportedLink(link));

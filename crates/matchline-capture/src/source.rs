@@ -1,23 +1,30 @@
 //! The bytes of an input, with compression and text encoding undone.
 
+mod gzip;
 mod lookahead;
+mod read_ahead;
 mod unpack;
 mod zstd;
 
 use std::io::{self, Cursor, ErrorKind, Read};
+use std::ops::Range;
 
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use self::lookahead::Lookahead;
+pub use self::read_ahead::ReadAhead;
 use self::unpack::{Halt, Unpacker, payload};
 use crate::error::Error;
+use crate::limits::read_size;
 
 /// A download can compress a compressed file again, but a file can also unpack to itself for ever.
 const MAX_LAYERS: usize = 2;
 
 pub(crate) struct Source {
     stream: Box<dyn Read + Send>,
+    /// Present if `stream` is this file, with nothing to be undone.
+    plain_file: Option<ReadAhead>,
     /// How many unpackers `stream` goes through.
     layers: usize,
     /// The offset of the next byte that `stream` gives.
@@ -31,11 +38,45 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { stream, layers: 0, position: 0, ended: false, cut: false, trailing_bytes: None }
+        Self { stream, plain_file: None, layers: 0, position: 0, ended: false, cut: false, trailing_bytes: None }
+    }
+
+    pub(crate) fn of_file(file: ReadAhead) -> Self {
+        Self { plain_file: Some(file.clone()), ..Self::new(Box::new(file)) }
+    }
+
+    /// One read, which goes after the bytes that `buffer` has at `kept`. It may move those, and
+    /// forget the rest. Returns where they and the new bytes lie, of which there are none at the end.
+    pub(crate) fn read_after(
+        &mut self,
+        buffer: &mut Vec<u8>,
+        kept: Range<usize>,
+    ) -> Result<Range<usize>, Error> {
+        if let Some(file) = self.plain_file.as_ref().filter(|_| !self.ended)
+            && let Some(filled) = file.exchange(buffer, kept.clone())?
+        {
+            self.position += (filled.len() - kept.len()) as u64;
+            self.ended = filled.len() == kept.len();
+            return Ok(filled);
+        }
+        // Blocks and comments without packets must not pile up.
+        if kept.start > 0 {
+            buffer.copy_within(kept.clone(), 0);
+        }
+        Ok(0..kept.len() + self.read_at_end(buffer, kept.len())?)
+    }
+
+    /// One read, into `buffer` from `start` on. Returns 0 at the end of the input.
+    pub(crate) fn read_at_end(&mut self, buffer: &mut Vec<u8>, start: usize) -> Result<usize, Error> {
+        let end = start + read_size();
+        if buffer.len() < end {
+            buffer.resize(end, 0);
+        }
+        self.read(&mut buffer[start..end])
     }
 
     /// One read. Returns 0 at the end of the input.
-    pub(crate) fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
         while !self.ended {
             match self.stream.read(buffer) {
                 Ok(0) => self.ended = true,
@@ -102,6 +143,7 @@ impl Source {
 
     /// Rewinds over `unread`, and gives up the stream from there, for the caller to replace.
     fn put_back(&mut self, unread: Vec<u8>) -> Box<dyn Read + Send> {
+        self.plain_file = None;
         self.position -= unread.len() as u64;
         let rest = std::mem::replace(&mut self.stream, Box::new(io::empty()));
         // A terminal would wait again if it were read after its end.

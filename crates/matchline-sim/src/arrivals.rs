@@ -5,6 +5,7 @@
 //! seconds of a paced replay.
 
 mod clock;
+mod divisor;
 mod schedule;
 mod spacing;
 mod timestamps;

@@ -57,7 +57,7 @@ impl Queue {
     /// Takes in a packet that arrives now. Gives its latency, or `None` if it is dropped.
     #[inline(always)]
     pub(crate) fn offer(&mut self, hits: usize) -> Option<Cycles> {
-        if self.is_inside(self.deepest) {
+        if self.is_inside(self.deepest, self.now) {
             if self.deepest == self.timing.places() {
                 return None;
             }
@@ -70,13 +70,30 @@ impl Queue {
                 self.done = doubled(&self.done, self.accepted);
             }
         }
+        Some(self.accept(hits))
+    }
+
+    /// A short cut for [`wait`](Self::wait) and then [`offer`](Self::offer), which suits nearly every
+    /// packet. If it might be dropped or set a record, this gives `None` and changes nothing.
+    #[inline(always)]
+    pub(crate) fn accept_after(&mut self, cycles: u64, hits: usize) -> Option<Cycles> {
+        let arrival = self.now + cycles;
+        if arrival >= LATEST_CYCLE || self.is_inside(self.deepest, arrival) {
+            return None;
+        }
+        self.now = arrival;
+        Some(self.accept(hits))
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, hits: usize) -> Cycles {
         let passage = self.timing.passage(self.newest, self.now, hits);
         debug_assert!(passage.done > self.newest.done, "packets leave in the order they came");
         self.newest = passage;
         let place = self.accepted & (self.done.len() - 1);
         self.done[place] = passage.done;
         self.accepted = self.accepted.wrapping_add(1);
-        Some(Cycles::new(passage.done - self.now))
+        Cycles::new(passage.done - self.now)
     }
 
     /// The most packets that were inside just after one was offered, since that was last forgotten.
@@ -91,21 +108,20 @@ impl Queue {
         self.deepest = 1;
     }
 
-    /// Whether the `nth` latest packet, from 1, is not yet done.
+    /// Whether the `nth` latest packet, from 1, is not yet done at `cycle`.
     #[inline(always)]
-    fn is_inside(&self, nth: usize) -> bool {
+    fn is_inside(&self, nth: usize, cycle: u64) -> bool {
         debug_assert!((1..=self.done.len()).contains(&nth));
-        self.done[self.accepted.wrapping_sub(nth) & (self.done.len() - 1)] > self.now
+        self.done[self.accepted.wrapping_sub(nth) & (self.done.len() - 1)] > cycle
     }
 
     /// How many packets are inside, when that is known to be at least `deepest`.
-    #[inline(always)]
     fn count_inside(&self) -> usize {
         let mut at_least = self.deepest;
         let mut at_most = self.done.len();
         while at_least < at_most {
             let middle = at_least.midpoint(at_most + 1);
-            if self.is_inside(middle) {
+            if self.is_inside(middle, self.now) {
                 at_least = middle;
             } else {
                 at_most = middle - 1;

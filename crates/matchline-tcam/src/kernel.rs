@@ -17,7 +17,7 @@ mod tree_node;
 pub(crate) use instructions::{GROUPS_AT_ONCE, Instructions, LIST_SLACK, MOST_MARKS, Marks, pass};
 pub(crate) use lane::Lane;
 pub(crate) use portable::Portable;
-pub(crate) use tree_node::TreeNode;
+pub(crate) use tree_node::{TreeNode, TreeValue};
 
 /// Evaluates an expression with `cpu` as the [`Instructions`] of a [`Kernel`]. Each arm compiles it
 /// for one instruction set.

@@ -114,8 +114,7 @@ impl Pcap {
         out: &mut Vec<Slot>,
     ) -> Result<Step, Error> {
         if self.layout == USUAL_LAYOUT {
-            // This copy of the loop has the layout as constants.
-            Self { layout: USUAL_LAYOUT, ..*self }.run(window, out);
+            self.run_in_usual_layout(window, out);
         } else {
             self.run(window, out);
         }
@@ -145,20 +144,30 @@ impl Pcap {
         Some(record.period()) == self.period && record.is_in_range()
     }
 
+    /// A copy of the loop that has the layout as constants, and all the registers to itself.
+    #[inline(never)]
+    fn run_in_usual_layout(self, window: &mut Window<'_>, out: &mut Vec<Slot>) {
+        Self { layout: USUAL_LAYOUT, ..self }.run(window, out);
+    }
+
     /// Takes whole, ordinary records for as long as they last, which in most files is to the end.
     #[inline(always)]
     fn run(self, window: &mut Window<'_>, out: &mut Vec<Slot>) {
         let bytes = window.bytes;
-        let mut rest = window.rest();
-        while let Some(record) = self.record(rest)
+        let mut at = window.at;
+        // With room for the most records that there could be, the loop has no call that grows `out`.
+        out.reserve(window.rest().len() / self.layout.size);
+        while let Some(record) = bytes.get(at..).and_then(|rest| self.record(rest))
             && self.is_ordinary(&record)
-            && let Some(next) = rest.get(self.layout.size + record.captured as usize..)
+            && let next = at + self.layout.size + record.captured as usize
+            && next <= bytes.len()
         {
             let time = Timestamp::new(record.seconds.into(), record.nanos as u32);
-            out.push(self.slot(&record, time, bytes.len() - rest.len()));
-            rest = next;
+            assert!(out.len() < out.capacity());
+            out.push(self.slot(&record, time, at));
+            at = next;
         }
-        window.at = bytes.len() - rest.len();
+        window.at = at;
     }
 
     /// The packet of a record that starts `at` bytes into the window.

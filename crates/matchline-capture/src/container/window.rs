@@ -1,5 +1,7 @@
 //! The part of an input that is in memory, and what can lie between its records.
 
+use std::ops::Range;
+
 use crate::signature::Signature;
 use crate::warning::{Cause, Place, Warnings};
 
@@ -7,8 +9,8 @@ pub(crate) struct Window<'a> {
     pub(crate) bytes: &'a [u8],
     /// How many of `bytes` have been dealt with.
     pub(crate) at: usize,
-    /// The offset of `bytes` in the input.
-    pub(crate) base: u64,
+    /// The offset in the input at which `bytes` end.
+    end_offset: u64,
     pub(crate) warnings: &'a mut Warnings,
 }
 
@@ -26,12 +28,22 @@ pub(super) enum Step {
 }
 
 impl<'a> Window<'a> {
+    /// A window on the `pending` bytes of `buffer`, which end at `end_offset` of the input.
+    pub(crate) fn new(
+        buffer: &'a [u8],
+        pending: Range<usize>,
+        end_offset: u64,
+        warnings: &'a mut Warnings,
+    ) -> Self {
+        Self { bytes: &buffer[..pending.end], at: pending.start, end_offset, warnings }
+    }
+
     pub(super) fn rest(&self) -> &'a [u8] {
         &self.bytes[self.at..]
     }
 
     pub(crate) fn offset(&self) -> u64 {
-        self.base + self.at as u64
+        self.end_offset - self.rest().len() as u64
     }
 
     /// Warns about what comes next.

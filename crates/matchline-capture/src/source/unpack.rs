@@ -5,8 +5,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use flate2::bufread::GzDecoder;
-
+use super::gzip::GzipMember;
 use super::lookahead::Lookahead;
 use super::zstd::{WindowTooLarge, Zstd};
 use crate::signature::Signature;
@@ -33,7 +32,7 @@ pub(super) struct Unpacker {
 
 enum State {
     BetweenMembers(Lookahead),
-    Gzip(Box<GzDecoder<Lookahead>>),
+    Gzip(GzipMember, Lookahead),
     Zstd(Lookahead),
     /// A capture that is not compressed, which is passed on as it is.
     Plain(Lookahead),
@@ -42,7 +41,7 @@ enum State {
 
 impl Unpacker {
     pub(super) fn new(input: Lookahead) -> Self {
-        Self { state: State::BetweenMembers(input), zstd: Zstd::new() }
+        Self { state: State::BetweenMembers(input), zstd: Zstd::default() }
     }
 }
 
@@ -54,15 +53,10 @@ impl Read for Unpacker {
             self.state = match std::mem::replace(&mut self.state, State::Ended) {
                 State::Ended => break,
                 State::BetweenMembers(input) => next_member(input)?,
-                State::Gzip(mut member) => {
-                    count = member
-                        .read(buffer)
-                        .map_err(|error| explain("gzip", error, member.get_mut()))?;
-                    if count > 0 {
-                        State::Gzip(member)
-                    } else {
-                        State::BetweenMembers(member.into_inner())
-                    }
+                State::Gzip(mut member, mut input) => {
+                    let read = member.read(&mut input, buffer);
+                    count = read.map_err(|error| explain("gzip", error, &mut input))?;
+                    if count > 0 { State::Gzip(member, input) } else { State::BetweenMembers(input) }
                 }
                 State::Zstd(mut input) => {
                     let read = self.zstd.read_frame(&mut input, buffer);
@@ -88,7 +82,7 @@ fn next_member(mut input: Lookahead) -> io::Result<State> {
     let position = input.position();
     let start = input.peek(Signature::LENGTH);
     let halt = match Signature::of(start) {
-        Some(Signature::Gzip) => return Ok(State::Gzip(Box::new(GzDecoder::new(input)))),
+        Some(Signature::Gzip) => return Ok(State::Gzip(GzipMember::new(), input)),
         Some(Signature::Zstd) => return Ok(State::Zstd(input)),
         Some(Signature::Pcap | Signature::Pcapng) => return Ok(State::Plain(input)),
         None => match start {

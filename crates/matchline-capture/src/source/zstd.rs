@@ -1,102 +1,92 @@
 //! Zstandard frames (RFC 8878), some of them skippable.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind};
 
-use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
-use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+use zstd::stream::raw::{Decoder, Operation};
+use zstd::zstd_safe::get_frame_content_size;
+
+use super::lookahead::Lookahead;
 
 /// The most that the `zstd` command accepts without being told otherwise.
 const MAX_WINDOW: u64 = 128 << 20;
 pub(super) const LIMIT: &str = "128 MiB a zstd window";
 
-/// An empty last block, and room for the checksum that may follow it.
-const FRAME_END: [u8; 7] = [1, 0, 0, 0, 0, 0, 0];
+const MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
+const SINGLE_SEGMENT: u8 = 1 << 5;
+const LONGEST_FRAME_HEADER: usize = 18;
 
 #[derive(Debug, thiserror::Error)]
 #[error("a window of {0} bytes is too large")]
 pub(super) struct WindowTooLarge(pub(super) u64);
 
+/// A call of the library that meets damage throws away what it has unpacked. So each call either
+/// feeds it, which unpacks at most one block into its window, or drains it, which cannot fail.
+#[derive(Default)]
 pub(super) struct Zstd {
-    decoder: FrameDecoder,
-    in_frame: bool,
-    /// Reported once everything decoded before it has been read.
-    failure: Option<io::Error>,
+    /// Made for the first frame, and kept with its window for the others.
+    decoder: Option<Decoder<'static>>,
+    place: Place,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Place {
+    #[default]
+    BeforeFrame,
+    InFrame,
+    /// All of the frame has been given out, but its end has not been reported.
+    AfterFrame,
 }
 
 impl Zstd {
-    pub(super) fn new() -> Self {
-        let mut decoder = FrameDecoder::new();
-        decoder.set_max_window_size(MAX_WINDOW);
-        Self { decoder, in_frame: false, failure: None }
-    }
-
     /// Reads from the frame that `input` is in or at the start of. Returns 0 at that frame's end.
     pub(super) fn read_frame(
         &mut self,
-        input: &mut impl Read,
+        input: &mut Lookahead,
         buffer: &mut [u8],
     ) -> io::Result<usize> {
-        if !self.in_frame {
-            self.start_frame(input)?;
-        }
-        while self.in_frame {
-            if self.decoder.can_collect() > 0 {
-                return self.decoder.read(buffer);
-            } else if self.decoder.is_finished() {
-                self.end_frame();
-            } else {
-                self.next_block(input);
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder,
+            none => none.insert(Decoder::new()?),
+        };
+        if self.place == Place::BeforeFrame {
+            if let Some(size) = window_size(input).filter(|&size| size > MAX_WINDOW) {
+                return Err(io::Error::new(ErrorKind::InvalidData, WindowTooLarge(size)));
             }
+            self.place = Place::InFrame;
         }
-        match self.failure.take() {
-            Some(failure) => Err(failure),
-            None => Ok(0),
-        }
-    }
 
-    /// Reads a frame's header, or the whole of a skippable frame.
-    fn start_frame(&mut self, input: &mut impl Read) -> io::Result<()> {
-        match self.decoder.reset(&mut *input) {
-            Ok(()) => self.in_frame = true,
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length,
-                ..
-            })) => {
-                let skipped = io::copy(&mut input.take(length.into()), &mut io::sink())?;
-                if skipped < length.into() {
+        // The library has no more of a frame to take or give when it says that 0 remains.
+        while self.place == Place::InFrame {
+            let drained = decoder.run_on_buffers(&[], buffer)?;
+            if drained.remaining == 0 {
+                self.place = Place::AfterFrame;
+            }
+            if drained.bytes_written > 0 {
+                return Ok(drained.bytes_written);
+            }
+            if self.place == Place::InFrame {
+                if input.peek(1).is_empty() {
                     return Err(ErrorKind::UnexpectedEof.into());
                 }
+                let fed = decoder.run_on_buffers(input.peek(1), &mut [])?;
+                input.consume(fed.bytes_read);
+                if fed.remaining == 0 {
+                    self.place = Place::AfterFrame;
+                }
             }
-            Err(error) => return Err(convert(error)),
         }
-        Ok(())
-    }
-
-    fn next_block(&mut self, input: &mut impl Read) {
-        let one = || BlockDecodingStrategy::UptoBlocks(1);
-        if let Err(error) = self.decoder.decode_blocks(input, one()) {
-            self.failure = Some(convert(error));
-            // The decoder holds back a window of good data until its frame ends, so end it.
-            self.in_frame = self.decoder.decode_blocks(&FRAME_END[..], one()).is_ok();
-        }
-    }
-
-    fn end_frame(&mut self) {
-        self.in_frame = false;
-        let stored = self.decoder.get_checksum_from_data();
-        if stored.is_some() && stored != self.decoder.get_calculated_checksum() {
-            let mismatch = io::Error::new(ErrorKind::InvalidData, "the checksum does not match");
-            self.failure.get_or_insert(mismatch);
-        }
+        self.place = Place::BeforeFrame;
+        Ok(0)
     }
 }
 
-/// Keeps the kind of an I/O error underneath, by which a cut is told from damage.
-fn convert(error: FrameDecoderError) -> io::Error {
-    if let FrameDecoderError::WindowSizeTooBig { requested, .. } = error {
-        return io::Error::new(ErrorKind::InvalidData, WindowTooLarge(requested));
+/// The memory that the frame at the start of `input` asks for (RFC 8878, 3.1.1.1.2). The library
+/// refuses too much, but does not say how much it was.
+fn window_size(input: &mut Lookahead) -> Option<u64> {
+    let &[descriptor, window] = input.peek(MAGIC.len() + 2).strip_prefix(&MAGIC)?.first_chunk()?;
+    if descriptor & SINGLE_SEGMENT != 0 {
+        return get_frame_content_size(input.peek(LONGEST_FRAME_HEADER)).ok()?;
     }
-    let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |e| e.source());
-    let kind = causes.filter_map(|cause| cause.downcast_ref()).map(io::Error::kind).next();
-    io::Error::new(kind.unwrap_or(ErrorKind::InvalidData), error.to_string())
+    let base = 1_u64 << (10 + (window >> 3));
+    Some(base + base / 8 * u64::from(window & 7))
 }

@@ -5,7 +5,6 @@ use std::io::{Cursor, Write};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use insta::assert_snapshot;
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use crate::build::{bytes, pcap_of, pcapng_of};
 use crate::outcome::{read, read_from};
@@ -19,7 +18,10 @@ pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn zstd(bytes: &[u8]) -> Vec<u8> {
-    compress_to_vec(bytes, CompressionLevel::Fastest)
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.include_checksum(true).unwrap();
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// An unfinished zstd frame with a window of 2^`window` bytes, of raw blocks of 50 bytes.

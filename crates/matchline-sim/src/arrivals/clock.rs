@@ -11,8 +11,8 @@
 //! ```
 
 use matchline_capture::Packet;
-use strength_reduce::StrengthReducedU64;
 
+use super::divisor::Divisor;
 use super::spacing::{Arrivals, Spacing};
 use super::timestamps::{Jump, Step};
 use crate::error::Error;
@@ -58,8 +58,8 @@ pub(crate) struct CycleCounter {
     recent_cycles: u64,
     /// Fewer ticks than this can be converted in 64 bits, which is several times faster.
     recent_ticks_limit: u64,
-    /// The ratio's denominator, if there are such ticks, ready to divide by multiplying.
-    denominator: StrengthReducedU64,
+    /// The ratio's denominator, if there are such ticks.
+    denominator: Divisor,
 }
 
 impl CycleCounter {
@@ -82,7 +82,7 @@ impl CycleCounter {
             recent_ticks: 0,
             recent_cycles: 0,
             recent_ticks_limit: recent_ticks_limit as u64,
-            denominator: StrengthReducedU64::new(denominator.try_into().unwrap_or(1)),
+            denominator: Divisor::new(denominator.min(LONGEST_WAIT.into()) as u64),
         })
     }
 
@@ -94,14 +94,23 @@ impl CycleCounter {
     /// The cycles that pass in the next `ticks`.
     #[inline(always)]
     pub(crate) fn advance(&mut self, ticks: u64) -> u64 {
+        match self.advance_near(ticks) {
+            Some(cycles) => cycles,
+            None => self.advance_far(ticks.into()),
+        }
+    }
+
+    /// As [`advance`](Self::advance), unless that needs over 64 bits. Then nothing changes.
+    #[inline(always)]
+    fn advance_near(&mut self, ticks: u64) -> Option<u64> {
         if ticks >= self.recent_ticks_limit - self.recent_ticks {
             std::hint::cold_path();
-            return self.advance_far(ticks.into());
+            return None;
         }
         self.recent_ticks += ticks;
         let numerator = self.cycles_per_tick.numerator as u64;
-        let cycles = (self.recent_ticks * numerator + self.remainder as u64) / self.denominator;
-        cycles - std::mem::replace(&mut self.recent_cycles, cycles)
+        let cycles = self.denominator.divide(self.recent_ticks * numerator + self.remainder as u64);
+        Some(cycles - std::mem::replace(&mut self.recent_cycles, cycles))
     }
 
     #[inline(always)]
@@ -171,7 +180,7 @@ impl ArrivalClock {
     }
 
     /// A short cut under timestamps. It fills in gaps from the first packet for as long as each is
-    /// in order and within the day, and gives how many it filled in.
+    /// in order and not long after the last, and gives how many it filled in.
     #[inline(never)]
     fn gaps_while_ordinary(&mut self, packets: &[Packet], gaps: &mut [Gap]) -> usize {
         // Local copies can stay in registers.
@@ -181,7 +190,9 @@ impl ArrivalClock {
         for (packet, gap) in packets.iter().zip(gaps) {
             let Some(time) = packet.timestamp() else { break };
             let Some(nanoseconds) = timestamps.ordinary_gap_to(time) else { break };
-            *gap = Gap(counter.advance(nanoseconds));
+            let Some(cycles) = counter.advance_near(nanoseconds) else { break };
+            timestamps.move_on_to(time);
+            *gap = Gap(cycles);
             filled += 1;
         }
         self.spacing.timestamps = timestamps;

@@ -90,26 +90,33 @@ impl Timestamps {
     #[inline(always)]
     pub(super) fn step_to(&mut self, time: Timestamp) -> Step {
         match self.ordinary_gap_to(time) {
-            Some(gap) => Step::Gap(gap),
+            Some(gap) => {
+                self.move_on_to(time);
+                Step::Gap(gap)
+            }
             None => self.any_step(self.latest.unwrap_or(time), time),
         }
     }
 
-    /// As [`step_to`](Self::step_to), for a packet that is in order and within the day: nearly all
-    /// are, and need only 64 bits. For any other it gives `None`, and changes nothing.
+    /// The gap before a packet that is in order and within the day. Nearly all are, and need only 64
+    /// bits. For any other it gives `None`.
     #[inline(always)]
-    pub(super) fn ordinary_gap_to(&mut self, time: Timestamp) -> Option<u64> {
+    pub(super) fn ordinary_gap_to(&self, time: Timestamp) -> Option<u64> {
         let latest = self.latest?;
         let seconds = time.seconds() - latest.seconds();
         let nanos = i64::from(time.nanos()) - i64::from(latest.nanos());
         if !(0..SECONDS_IN_A_DAY).contains(&seconds) {
             return None;
         }
-        let gap = u64::try_from(seconds * SECOND + nanos).ok()?;
+        u64::try_from(seconds * SECOND + nanos).ok()
+    }
+
+    /// Takes the step to a packet that has an [ordinary gap](Self::ordinary_gap_to).
+    #[inline(always)]
+    pub(super) fn move_on_to(&mut self, time: Timestamp) {
         self.latest = Some(time);
         self.previous = Previous::Ordinary;
         self.steps_back_in_a_row = 0;
-        Some(gap)
     }
 
     #[cold]

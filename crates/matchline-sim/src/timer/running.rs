@@ -1,6 +1,5 @@
 //! One device at work: it serves packets, and totals their latency and energy.
 
-use std::mem::take;
 use std::sync::Arc;
 
 use matchline_capture::Packet;
@@ -15,6 +14,10 @@ use crate::queue::Queue;
 use crate::summary::{Distribution, Histogram, Period, TimelineRecorder};
 use crate::timing::Timing;
 
+/// How many packets take the general path before the short cut is tried again. A device that has
+/// dropped a packet is likely to drop more.
+const GENERAL_RUN: usize = 16;
+
 /// What the device needs to know of consecutive packets. The slices are of one length.
 #[derive(Clone, Copy)]
 pub(super) struct Traffic<'a> {
@@ -24,6 +27,18 @@ pub(super) struct Traffic<'a> {
     pub(super) gaps: &'a [Gap],
     /// The same gaps in the timeline's cycles.
     pub(super) timeline_gaps: &'a [Gap],
+}
+
+impl Traffic<'_> {
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self {
+            packets: &self.packets[count..],
+            outcomes: &self.outcomes[count..],
+            gaps: &self.gaps[count..],
+            timeline_gaps: &self.timeline_gaps[count..],
+        }
+    }
 }
 
 /// A device with the packets that are inside it, and the totals of those that it has served.
@@ -68,8 +83,19 @@ impl RunningDevice {
         timeline: &mut TimelineRecorder,
         latencies: &mut [Cycles],
     ) {
-        debug_assert_eq!(latencies.len(), traffic.packets.len());
-        self.serve_each(traffic, timeline, latencies);
+        let count = traffic.packets.len();
+        debug_assert_eq!(latencies.len(), count);
+        let mut next = 0;
+        while next < count {
+            let rest = traffic.skip(next);
+            next += serve_while_ordinary(&mut self.queue, rest, timeline, &mut latencies[next..]);
+            let general_until = (next + GENERAL_RUN).min(count);
+            while next < general_until {
+                latencies[next] = self.serve_one(traffic, next, timeline).unwrap_or(NOT_SERVED);
+                next += 1;
+            }
+        }
+        self.add_to_totals(traffic.outcomes, latencies);
 
         if let Some(first_segment) = &self.first_segment {
             for (packet, &latency) in traffic.packets.iter().zip(&*latencies) {
@@ -82,59 +108,45 @@ impl RunningDevice {
         }
     }
 
-    /// The loop that every packet of a run goes through. None of its branches depends on whether the
-    /// device is busy, which in most captures cannot be predicted.
-    #[inline(never)]
-    fn serve_each(
+    /// Serves the packet at `index`. Gives its latency, unless it is skipped or dropped.
+    #[inline(always)]
+    fn serve_one(
         &mut self,
         traffic: Traffic<'_>,
+        index: usize,
         timeline: &mut TimelineRecorder,
-        latencies: &mut [Cycles],
-    ) {
-        // The packets that the timeline has yet to be told of, all of its current period.
-        let mut arrived = 0;
-        let mut dropped = 0;
-        let mut served_hits = 0;
+    ) -> Option<Cycles> {
+        let hits = traffic.outcomes[index].hits();
+        let gaps = traffic.gaps[index].cycles().zip(traffic.timeline_gaps[index].cycles());
+        let Some((gap, timeline_gap)) = gaps else {
+            // Nothing says when it comes, so it can neither wait for others nor hold them up.
+            return Some(self.timing.idle_latency(hits?));
+        };
 
-        let gaps = traffic.gaps.iter().zip(traffic.timeline_gaps);
-        for (((gap, timeline_gap), outcome), latency) in gaps.zip(traffic.outcomes).zip(latencies) {
-            *latency = NOT_SERVED;
-            let gaps = gap.cycles().zip(timeline_gap.cycles());
-            // Time passes for a skipped packet too, though it never enters the device.
-            if let Some((gap, timeline_gap)) = gaps {
-                self.queue.wait(gap);
-                if timeline_gap > timeline.left_in_period() {
-                    std::hint::cold_path();
-                    timeline.record(self.period_of(take(&mut arrived), take(&mut dropped)));
-                    self.queue.forget_deepest();
-                }
-                timeline.wait(timeline_gap);
-            }
-            let Some(hits) = outcome.hits() else { continue };
-
-            if gaps.is_some() {
-                arrived += 1;
-                let Some(cycles) = self.queue.offer(hits) else {
-                    dropped += 1;
-                    continue;
-                };
-                *latency = cycles;
-            } else {
-                // Nothing says when it comes, so it can neither wait for others nor hold them up.
-                *latency = self.timing.idle_latency(hits);
-            }
-            self.latency_cycles.record(latency.get());
-            served_hits += hits as u64;
+        // Time passes for a skipped packet too, though it never enters the device.
+        if timeline_gap > timeline.left_in_period() {
+            self.queue.forget_deepest();
         }
-        timeline.record(self.period_of(arrived, dropped));
-        self.hits += served_hits;
+        self.queue.wait(gap);
+        timeline.wait(timeline_gap);
+        let latency = self.queue.offer(hits?);
+        let dropped = latency.is_none().into();
+        timeline.record(Period { packets: 1, dropped, queue: self.queue.deepest() as u64 });
+        latency
     }
 
-    /// What the timeline is told of `packets` that came in its current period.
-    #[inline(always)]
-    fn period_of(&self, packets: u64, dropped: u64) -> Period {
-        let queue = if packets > 0 { self.queue.deepest() as u64 } else { 0 };
-        Period { packets, dropped, queue }
+    /// Totals the packets that were served. In a loop of their own, the histogram's stores do not
+    /// hold up the loads of the queue.
+    #[inline(never)]
+    fn add_to_totals(&mut self, outcomes: &[PacketOutcome], latencies: &[Cycles]) {
+        let mut hits = 0;
+        for (outcome, &latency) in outcomes.iter().zip(latencies) {
+            if latency != NOT_SERVED {
+                self.latency_cycles.record(latency.get());
+                hits += outcome.hits().unwrap_or(0) as u64;
+            }
+        }
+        self.hits += hits;
     }
 
     pub(super) fn latency_ns(&self) -> Distribution {
@@ -145,4 +157,37 @@ impl RunningDevice {
     pub(super) fn energy_pj(&self) -> Figure<f64> {
         self.device.array().energy_pj(self.latency_cycles.count(), self.survivors, self.hits)
     }
+}
+
+/// A short cut with the same results as [`RunningDevice::serve_one`]. It serves packets from the
+/// first for as long as each has a time in the timeline's current period, and makes the queue no
+/// deeper than it has been. It gives how many it served.
+///
+/// It does not branch on whether the device is busy, which in most captures cannot be predicted.
+#[inline(never)]
+fn serve_while_ordinary(
+    queue: &mut Queue,
+    traffic: Traffic<'_>,
+    timeline: &mut TimelineRecorder,
+    latencies: &mut [Cycles],
+) -> usize {
+    let mut left_in_period = timeline.left_in_period();
+    let mut served = 0;
+    let gaps = traffic.gaps.iter().zip(traffic.timeline_gaps);
+    for (((gap, timeline_gap), outcome), latency) in gaps.zip(traffic.outcomes).zip(latencies) {
+        let Some((gap, timeline_gap)) = gap.cycles().zip(timeline_gap.cycles()) else { break };
+        let Some(left) = left_in_period.checked_sub(timeline_gap) else { break };
+        let Some(hits) = outcome.hits() else { break };
+        let Some(cycles) = queue.accept_after(gap, hits) else { break };
+        *latency = cycles;
+        left_in_period = left;
+        served += 1;
+    }
+
+    if served > 0 {
+        timeline.wait(timeline.left_in_period() - left_in_period);
+        let deepest = queue.deepest() as u64;
+        timeline.record(Period { packets: served as u64, dropped: 0, queue: deepest });
+    }
+    served
 }

@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::instructions::{GROUPS_AT_ONCE, Instructions, MOST_CANDIDATES, compare_by_words};
-use super::tree_node::TreeNode;
+use super::tree_node::{TreeNode, TreeValue};
 use crate::block::PacketBits;
 use crate::packed::{BoxGroup, Candidate, GROUP_WORDS, Tuple};
 
@@ -88,12 +88,12 @@ impl Instructions for Avx2 {
     }
 
     #[inline(always)]
-    fn count_below(self, node: &TreeNode, value: u32) -> u32 {
+    fn count_below(self, node: &TreeNode, value: TreeValue) -> u32 {
         // SAFETY: `self` proves AVX2, these instructions touch no memory, and a node and two vectors
         // are both 64 bytes of plain integers.
         let two_bits_for_each = unsafe {
             let [low, high]: [__m256i; 2] = transmute(node.0);
-            let value = _mm256_set1_epi32(TreeNode::signed(value));
+            let value = _mm256_set1_epi32(value.0);
             let low_below = _mm256_cmpgt_epi32(value, low);
             let high_below = _mm256_cmpgt_epi32(value, high);
             _mm256_movemask_epi8(_mm256_packs_epi32(low_below, high_below))

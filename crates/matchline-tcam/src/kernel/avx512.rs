@@ -15,7 +15,7 @@ use super::instructions::{
     GROUPS_AT_ONCE, Instructions, LIST_SLACK, MOST_CANDIDATES, MOST_MARKS, Marks,
 };
 use super::lane::Lane;
-use super::tree_node::TreeNode;
+use super::tree_node::{TreeNode, TreeValue};
 use crate::block::{MOST_PACKETS, PacketBits, PerPacket};
 use crate::packed::{BoxGroup, Bucket, Candidate, Comparison, GROUP_WORDS, Tuple, V4, V6};
 
@@ -178,12 +178,12 @@ impl Instructions for Avx512 {
     }
 
     #[inline(always)]
-    fn count_below(self, node: &TreeNode, value: u32) -> u32 {
+    fn count_below(self, node: &TreeNode, value: TreeValue) -> u32 {
         // SAFETY: `self` proves the features, these instructions touch no memory, and a node and a
         // vector are both 64 bytes of plain integers.
         let below = unsafe {
             let held: __m512i = transmute(node.0);
-            _mm512_cmplt_epi32_mask(held, _mm512_set1_epi32(TreeNode::signed(value)))
+            _mm512_cmplt_epi32_mask(held, _mm512_set1_epi32(value.0))
         };
         below.count_ones()
     }
@@ -268,7 +268,7 @@ impl Instructions for Avx512Vbmi2 {
     }
 
     #[inline(always)]
-    fn count_below(self, node: &TreeNode, value: u32) -> u32 {
+    fn count_below(self, node: &TreeNode, value: TreeValue) -> u32 {
         self.0.count_below(node, value)
     }
 

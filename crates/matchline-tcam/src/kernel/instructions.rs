@@ -3,7 +3,7 @@
 use matchline_encoder::word::{self, Position};
 
 use super::lane::Lane;
-use super::tree_node::TreeNode;
+use super::tree_node::{TreeNode, TreeValue};
 use crate::block::{PacketBits, PacketNumber, PerPacket};
 use crate::packed::{BoxGroup, Bucket, Candidate, Comparison, Tuple};
 
@@ -107,8 +107,7 @@ pub(crate) trait Instructions: Copy {
 
     /// How many of the values of `node` are below `value`.
     #[inline(always)]
-    fn count_below(self, node: &TreeNode, value: u32) -> u32 {
-        let value = TreeNode::signed(value);
+    fn count_below(self, node: &TreeNode, value: TreeValue) -> u32 {
         node.0.iter().map(|&held| u32::from(held < value)).sum()
     }
 

@@ -10,7 +10,7 @@ use super::classes::{Class, Detail, Runs};
 use super::pages::Pages;
 use super::tree::{V4Tree, V6Runs};
 use crate::fields::{ADDRESSES, FIVE_TUPLE};
-use crate::kernel::{Instructions, pass};
+use crate::kernel::{Instructions, TreeValue, pass};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
 
@@ -63,7 +63,7 @@ struct NarrowDigit {
 /// The memory in which packets are signed.
 #[derive(Clone, Debug)]
 pub(super) struct Scratch {
-    v4_addresses: [[u32; MOST_SIGNED]; 2],
+    v4_addresses: [[TreeValue; MOST_SIGNED]; 2],
     classes: [Class; MOST_SIGNED],
     /// The packets that are not IPv4.
     other_packets: Vec<usize>,
@@ -75,7 +75,7 @@ pub(super) struct Scratch {
 impl Default for Scratch {
     fn default() -> Self {
         Self {
-            v4_addresses: [[0; MOST_SIGNED]; 2],
+            v4_addresses: [[TreeValue::new(0); MOST_SIGNED]; 2],
             classes: [0; MOST_SIGNED],
             other_packets: Vec::new(),
             v6_packets: Vec::new(),
@@ -110,7 +110,7 @@ impl Signer {
             Some(AddressDigit { v4: V4Tree::new(v4), v6: V6Runs(v6), weight })
         });
         let mut narrow_digit = |field| {
-            let pages = Pages::new(&runs(field, Family::V4)?);
+            let pages = Pages::new(&runs(field, Family::V4)?)?;
             Some(NarrowDigit { field, weight: next_weight(pages.class_count())?, pages })
         };
         let [proto, src_port, dst_port] = TRANSPORT.map(&mut narrow_digit);
@@ -186,7 +186,8 @@ impl Signer {
                 for (digit, field) in self.transport.iter().zip(TRANSPORT) {
                     sum.add(digit.pages.class_of(header.get(field)), digit.weight);
                 }
-                [*src, *dst] = ADDRESSES.map(|field| header.get(field).unwrap_or(0) as u32);
+                let address = |field| TreeValue::new(header.get(field).unwrap_or(0) as u32);
+                [*src, *dst] = ADDRESSES.map(address);
             }
             *signature = sum;
             if header(packet).is_none_or(|header| header.family() != Family::V4) {

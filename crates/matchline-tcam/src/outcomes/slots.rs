@@ -124,21 +124,21 @@ impl Slots {
         grown
     }
 
+    /// A function that reads the slot that a signature hashes to, which is where it most often is.
+    ///
+    /// It has its own copy of our fields, which would otherwise be read again after each atomic load.
     #[inline(always)]
-    fn home_of(&self, signature: Signature) -> usize {
-        (signature.0.wrapping_mul(SPREAD) >> self.shift) as usize
-    }
-
-    /// The contents of the slot that `signature` hashes to. That is where it most often is.
-    #[inline(always)]
-    pub(super) fn first_guess(&self, signature: Signature) -> (Signature, PacketOutcome) {
-        self.slots[self.home_of(signature)].read()
+    pub(super) fn guesser(&self) -> impl Fn(Signature) -> (Signature, PacketOutcome) {
+        let slots = &*self.slots;
+        let shift = self.shift;
+        #[inline(always)]
+        move |signature| slots[home_of(signature, shift)].read()
     }
 
     /// The outcome of `signature`, or else where it would go.
     #[inline(always)]
     pub(super) fn find(&self, signature: Signature) -> Result<PacketOutcome, Vacancy<'_>> {
-        let mut at = self.home_of(signature);
+        let mut at = home_of(signature, self.shift);
         loop {
             match self.slots[at].read() {
                 (held, outcome) if held == signature => return Ok(outcome),
@@ -147,6 +147,11 @@ impl Slots {
             }
         }
     }
+}
+
+#[inline(always)]
+fn home_of(signature: Signature, shift: u32) -> usize {
+    (signature.0.wrapping_mul(SPREAD) >> shift) as usize
 }
 
 #[cfg(test)]
@@ -162,7 +167,7 @@ mod tests {
             let vacancy = slots.find(Signature(number.pow(3))).unwrap_err();
             vacancy.fill(Signature(number.pow(3)), outcome(number));
         }
-        let is_displaced = |number: u64| slots.first_guess(Signature(number.pow(3))).1 != outcome(number);
+        let is_displaced = |number: u64| slots.guesser()(Signature(number.pow(3))).1 != outcome(number);
         assert!((0..512).any(is_displaced));
 
         for slots in [&slots.grown(513), &slots] {

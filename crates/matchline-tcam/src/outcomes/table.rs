@@ -11,7 +11,7 @@ use super::signature::{MOST_SIGNED, Signature, Signer};
 use super::slots::{OutcomeId, PacketOutcome, Slots};
 use super::stored::StoredOutcomes;
 use crate::hits::Hits;
-use crate::kernel::{Instructions, Kernel, pass, with_kernel};
+use crate::kernel::{Instructions, Kernel, MOST_MARKS, Marks, pass, with_kernel};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
 
@@ -143,48 +143,48 @@ impl OutcomeTable {
         missed.clear();
         let mut signatures = [Signature::EMPTY; MOST_SIGNED];
         let mut outcomes = [PacketOutcome::NO_HEADER; MOST_SIGNED];
-        let mut unsure = [0; MOST_SIGNED];
+        let mut unsure = [const { Marks(0) }; MOST_SIGNED / MOST_MARKS];
         for packets in packets.chunks(MOST_SIGNED) {
             let signatures = &mut signatures[..packets.len()];
+            let outcomes = &mut outcomes[..packets.len()];
             self.signer.sign(cpu, packets, header, signer, signatures);
 
-            let count = pass!(cpu, guess(slots, signatures, &mut outcomes, &mut unsure));
-            for index in unsure[..count].iter().copied().map(usize::from) {
-                match slots.find(signatures[index]) {
-                    Ok(outcome) => outcomes[index] = outcome,
-                    Err(_) => {
-                        out.searched.push((out.packets.len() + index) as u32);
-                        missed.push(signatures[index]);
+            pass!(cpu, {
+                let parts = signatures.chunks(MOST_MARKS).zip(outcomes.chunks_mut(MOST_MARKS));
+                for ((signatures, outcomes), unsure) in parts.zip(&mut unsure) {
+                    *unsure = guess(slots, signatures, outcomes);
+                }
+            });
+            for (start, unsure) in (0..packets.len()).step_by(MOST_MARKS).zip(&mut unsure) {
+                for index in unsure.map(|place| start + place) {
+                    match slots.find(signatures[index]) {
+                        Ok(outcome) => outcomes[index] = outcome,
+                        Err(_) => {
+                            out.searched.push((out.packets.len() + index) as u32);
+                            missed.push(signatures[index]);
+                        }
                     }
                 }
             }
-            out.packets.extend_from_slice(&outcomes[..packets.len()]);
+            out.packets.extend_from_slice(outcomes);
         }
     }
 }
 
-/// Takes each packet's outcome from the slot that its signature hashes to. Lists in `unsure` the
-/// packets for which that slot holds something else, and gives how many there are.
+/// Takes each packet's outcome from the slot that its signature hashes to, and marks the packets
+/// for which that slot holds something else.
 ///
 /// It has no branch on what it reads, so the cache misses of many packets overlap.
 #[inline(always)]
-fn guess(
-    slots: &Slots,
-    signatures: &[Signature],
-    outcomes: &mut [PacketOutcome; MOST_SIGNED],
-    unsure: &mut [u8; MOST_SIGNED],
-) -> usize {
-    const { assert!(MOST_SIGNED - 1 == u8::MAX as usize) };
-    let mut count = 0;
-    for (index, (&signature, outcome)) in signatures.iter().zip(outcomes).enumerate() {
+fn guess(slots: &Slots, signatures: &[Signature], outcomes: &mut [PacketOutcome]) -> Marks {
+    let first_guess = slots.guesser();
+    let mut marks = 0;
+    for (&signature, outcome) in signatures.iter().zip(outcomes).rev() {
         let held;
-        (held, *outcome) = slots.first_guess(signature);
-        // Every packet is written, and the next overwrites it unless it is unsure. The remainder
-        // changes nothing, and spares a bounds check.
-        unsure[count % MOST_SIGNED] = index as u8;
-        count += usize::from(held != signature);
+        (held, *outcome) = first_guess(signature);
+        marks = marks << 1 | u64::from(held != signature);
     }
-    count
+    Marks(marks)
 }
 
 /// Stores the outcomes of the packets that were searched for. Gives what [`StoredOutcomes::store`]

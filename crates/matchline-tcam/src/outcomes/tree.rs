@@ -13,7 +13,7 @@
 //! Unlike a trie, it takes eight bytes a run and the same few steps however the addresses cluster.
 
 use super::classes::{Class, Runs};
-use crate::kernel::{Instructions, TreeNode};
+use crate::kernel::{Instructions, TreeNode, TreeValue};
 
 #[derive(Debug)]
 pub(super) struct V4Tree {
@@ -39,19 +39,37 @@ impl V4Tree {
     /// Writes the class of each of `values` to `classes`. They take each level together, so that
     /// their loads overlap.
     #[inline(always)]
-    pub(super) fn find(&self, cpu: impl Instructions, values: &[u32], classes: &mut [Class]) {
+    pub(super) fn find(&self, cpu: impl Instructions, values: &[TreeValue], classes: &mut [Class]) {
+        let Some((root, lower_levels)) = self.levels.split_first() else {
+            return classes.fill(self.classes[0]);
+        };
         // Until the last step, these hold each value's place in the level that it has reached.
         let places = classes;
-        places.fill(0);
-        for level in &self.levels {
-            for (place, &value) in places.iter_mut().zip(values) {
-                let below = cpu.count_below(&level[*place as usize], value);
-                *place = *place * TreeNode::VALUES as u32 + below;
-            }
+        let root = root[0];
+        update_each(places, values, #[inline(always)] |_, value| cpu.count_below(&root, value));
+        for level in lower_levels.iter().map(Vec::as_slice) {
+            update_each(places, values, #[inline(always)] |place, value| {
+                place * TreeNode::VALUES as u32 + cpu.count_below(&level[place as usize], value)
+            });
         }
-        for place in places {
-            *place = self.classes[*place as usize];
+        let by_run = self.classes.as_slice();
+        update_each(places, values, |run, _| by_run[run as usize]);
+    }
+}
+
+/// Replaces each of `places` with what `step` makes of it and its value. It is unrolled by four,
+/// since a step is little more than the loop around it.
+#[inline(always)]
+fn update_each(places: &mut [u32], values: &[TreeValue], step: impl Fn(u32, TreeValue) -> u32) {
+    let (four_values, other_values) = values[..places.len()].as_chunks::<4>();
+    let (four_places, other_places) = places.as_chunks_mut::<4>();
+    for (places, values) in four_places.iter_mut().zip(four_values) {
+        for (place, &value) in places.iter_mut().zip(values) {
+            *place = step(*place, value);
         }
+    }
+    for (place, &value) in other_places.iter_mut().zip(other_values) {
+        *place = step(*place, value);
     }
 }
 
@@ -104,7 +122,7 @@ mod tests {
             let mut classes = vec![7; expected.len()];
 
             let (runs, ends) = even_runs(count, u32::MAX.into());
-            let ends: Vec<u32> = ends.into_iter().map(|end| end as u32).collect();
+            let ends: Vec<_> = ends.into_iter().map(|end| TreeValue::new(end as u32)).collect();
             V4Tree::new(runs).find(Portable, &ends, &mut classes);
             assert_eq!(classes, expected);
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::sync::Arc;
 
-use matchline_capture::Reader;
+use matchline_capture::{ReadAhead, Reader};
 use matchline_sim::Error;
 use matchline_sim::internal::Beginning;
 use tokio::io::AsyncRead;
@@ -25,9 +25,16 @@ pub(super) enum Origin {
 }
 
 impl Origin {
-    fn open(self, context: &Arc<Context>) -> io::Result<impl Read + Send + 'static> {
+    /// Its reader, and if it is a file, what lets other threads help to read that.
+    fn open(
+        self,
+        context: &Arc<Context>,
+    ) -> Result<(Reader, Option<ReadAhead>), matchline_capture::Error> {
         let reader: Box<dyn Read + Send> = match self {
-            Self::File(path) => Box::new(File::open(path)?),
+            Self::File(path) => match read_ahead(File::open(path)?) {
+                Ok(file) => return Ok((Reader::with_read_ahead(file.clone())?, Some(file))),
+                Err(file) => Box::new(file),
+            },
             Self::Special(path) => {
                 Box::new(BackgroundReader::start(|| File::open(path), context.clone())?)
             }
@@ -36,8 +43,32 @@ impl Origin {
             }
             Self::Async(reader) => Box::new(PollingReader { reader, context: context.clone() }),
         };
-        Ok(CountingReader { reader, context: context.clone() })
+        Ok((Reader::new(CountingReader { reader, context: context.clone() })?, None))
     }
+}
+
+/// Gives `file` back if it cannot be read at any offset.
+#[cfg(unix)]
+fn read_ahead(mut file: File) -> Result<ReadAhead, File> {
+    use std::io::Seek;
+    use std::os::unix::fs::FileExt;
+
+    // On some systems `/dev/stdin` is the shell's own open file, which may be part-way through.
+    let Ok(start) = file.stream_position() else { return Err(file) };
+    Ok(ReadAhead::new(move |buffer, offset| file.read_at(buffer, start + offset)))
+}
+
+#[cfg(not(unix))]
+fn read_ahead(file: File) -> Result<ReadAhead, File> {
+    Err(file)
+}
+
+/// A capture that a run is reading.
+struct Opened {
+    reader: Reader,
+    /// If it is a file: what reads that, and how many of its bytes the run has been told of.
+    file: Option<(ReadAhead, u64)>,
+    context: Arc<Context>,
 }
 
 pub(super) struct Capture {
@@ -45,8 +76,7 @@ pub(super) struct Capture {
     size: Option<u64>,
     /// `None` once it has been opened.
     origin: Option<Origin>,
-    /// From then on, its reader and the run that is reading it.
-    opened: Option<(Reader, Arc<Context>)>,
+    opened: Option<Opened>,
 }
 
 impl Capture {
@@ -73,12 +103,18 @@ impl Capture {
         context: &Arc<Context>,
     ) -> Result<bool, matchline_capture::Error> {
         if let Some(origin) = self.origin.take() {
-            let reader = Reader::new(origin.open(context)?)?;
+            let (reader, file) = origin.open(context)?;
             tracing::info!(input = self.name, format = %reader.format(), "reading");
-            self.opened = Some((reader, context.clone()));
+            context.set_file(file.clone());
+            let file = file.map(|file| (file, 0));
+            self.opened = Some(Opened { reader, file, context: context.clone() });
         }
-        let Some((reader, _)) = &mut self.opened else { return Ok(false) };
+        let Some(Opened { reader, file, .. }) = &mut self.opened else { return Ok(false) };
         let has_packets = reader.read(&mut buffer.frames)?;
+        if let Some((file, told)) = file {
+            let position = file.position();
+            context.add_bytes_read(position - std::mem::replace(told, position));
+        }
         if buffer.frames.begins_file() {
             // If it is the input's first file, the chain says so instead.
             buffer.beginning = Some(Beginning::JoinedFile);
@@ -114,7 +150,8 @@ impl Source for Capture {
 impl Drop for Capture {
     /// Reports what the reader passed over, however the reading ended.
     fn drop(&mut self) {
-        let Some((reader, context)) = &self.opened else { return };
+        let Some(Opened { reader, context, .. }) = &self.opened else { return };
+        context.set_file(None);
         for warning in reader.warnings() {
             context.warn(format!("{}: {warning}", self.name));
         }

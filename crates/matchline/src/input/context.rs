@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use matchline_capture::ReadAhead;
 use matchline_sim::Arrivals;
 use matchline_sim::summary::LiveReport;
 use tokio_util::sync::CancellationToken;
@@ -19,6 +20,8 @@ pub(crate) struct Context {
     bytes_read: AtomicU64,
     /// How many packets the input has given to the workers.
     packets_given: AtomicU64,
+    /// The regular file that is being read, if any.
+    file: Mutex<Option<ReadAhead>>,
     warnings: Mutex<Vec<String>>,
     live: Mutex<Option<LiveCounts>>,
 }
@@ -38,6 +41,7 @@ impl Context {
             arrivals,
             bytes_read: AtomicU64::new(0),
             packets_given: AtomicU64::new(0),
+            file: Mutex::default(),
             warnings: Mutex::default(),
             live: Mutex::default(),
         }
@@ -54,6 +58,17 @@ impl Context {
 
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn set_file(&self, file: Option<ReadAhead>) {
+        *lock(&self.file) = file;
+    }
+
+    /// Loads a block of the file that is being read, for a later turn at the input. Says whether
+    /// there was any to load.
+    pub(crate) fn read_ahead(&self) -> bool {
+        let file = lock(&self.file).clone();
+        file.is_some_and(|file| file.load_block())
     }
 
     /// Adds a warning, unless it has been given: a repeated file gives the same on every pass.

@@ -138,7 +138,9 @@ impl Workers {
             if let Ok(turn) = self.turn.try_lock() {
                 return turn;
             }
-            thread::yield_now();
+            if !self.monitor.context().read_ahead() {
+                thread::yield_now();
+            }
         }
         lock(&self.turn)
     }
