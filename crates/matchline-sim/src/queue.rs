@@ -96,6 +96,11 @@ impl Queue {
         Cycles::new(passage.done - self.now)
     }
 
+    /// How long it will be until the last packet is done.
+    pub(crate) fn cycles_until_idle(&self) -> u64 {
+        self.newest.done.saturating_sub(self.now)
+    }
+
     /// The most packets that were inside just after one was offered, since that was last forgotten.
     /// It means nothing until one has been offered.
     #[inline(always)]

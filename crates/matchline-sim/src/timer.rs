@@ -3,6 +3,7 @@
 mod oddities;
 mod running;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use matchline_encoder::{Cycles, Figure};
@@ -17,6 +18,9 @@ use crate::error::Error;
 use crate::place::Place;
 use crate::setup::Setup;
 use crate::summary::{Distribution, Timeline, TimelineRecorder};
+
+/// How many packets are timed together. They stay in the nearest cache from one pass to the next.
+const PIECE: usize = 256;
 
 /// The half of a [`Simulator`](crate::Simulator) that times packets. Of their matches it needs only
 /// how many lines fired.
@@ -74,13 +78,39 @@ impl Timer {
     /// Times the packets of a classified batch, which come after all that were timed before.
     pub fn time(&mut self, batch: &Batch, scratch: &mut TimerScratch) {
         debug_assert!(batch.is_classified());
-        let TimerScratch { gaps, timeline_gaps, latencies } = scratch;
-        let packets = batch.packets();
         self.place.enter(batch);
         if batch.beginning().is_some() {
             self.clock.begin_input();
         }
+        scratch.latencies.resize(batch.len(), NOT_SERVED);
+        for start in (0..batch.len()).step_by(PIECE) {
+            let piece = start..batch.len().min(start + PIECE);
+            if !self.time_if_spaced(batch, piece.clone(), &mut scratch.latencies) {
+                self.time_each(batch, piece, scratch);
+            }
+        }
+    }
 
+    /// A short cut for a piece of a batch whose packets are so far apart that none waits for another.
+    /// Then it does not matter on which cycle each arrives. Says whether the piece was such.
+    fn time_if_spaced(&mut self, batch: &Batch, piece: Range<usize>, latencies: &mut [Cycles]) -> bool {
+        let packets = &batch.packets()[piece.clone()];
+        let idle_gap = self.running.idle_gap(batch.outcomes().most_hits().unwrap_or(0));
+        let Some((cycles, clock)) = self.clock.after_spaced(packets, idle_gap) else {
+            return false;
+        };
+        if self.timeline_counter.is_some() || cycles > self.timeline.left_in_period() {
+            return false;
+        }
+        self.clock = clock;
+        let outcomes = &batch.outcomes().packets()[piece.clone()];
+        self.running.serve_alone((packets, outcomes), cycles, &mut self.timeline, &mut latencies[piece]);
+        true
+    }
+
+    fn time_each(&mut self, batch: &Batch, piece: Range<usize>, scratch: &mut TimerScratch) {
+        let TimerScratch { gaps, timeline_gaps, latencies } = scratch;
+        let packets = &batch.packets()[piece.clone()];
         if let Some(counter) = &mut self.timeline_counter {
             // A copy of the clock sees the same timestamps, and counts them in the other cycles.
             let mut timeline_clock = self.clock;
@@ -88,13 +118,13 @@ impl Timer {
             timeline_clock.gaps(packets, timeline_gaps, |_, _| ());
             *counter = timeline_clock.counter;
         }
-        let on_oddity = |index, oddity| self.oddities.add(oddity, &self.place, index);
+        let on_oddity = |index, oddity| self.oddities.add(oddity, &self.place, piece.start + index);
         self.clock.gaps(packets, gaps, on_oddity);
         let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
 
-        latencies.resize(packets.len(), NOT_SERVED);
-        let traffic = Traffic { packets, outcomes: batch.outcomes().packets(), gaps, timeline_gaps };
-        self.running.serve(traffic, &mut self.timeline, latencies);
+        let outcomes = &batch.outcomes().packets()[piece.clone()];
+        let traffic = Traffic { packets, outcomes, gaps, timeline_gaps };
+        self.running.serve(traffic, &mut self.timeline, &mut latencies[piece]);
     }
 
     /// Goes on with a device for other rules, which starts idle. Time and the totals run on.

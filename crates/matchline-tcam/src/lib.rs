@@ -46,6 +46,7 @@ mod segment;
 mod sharing;
 mod tcam;
 mod ternary;
+mod trie;
 
 pub use error::Error;
 pub use hits::Hits;

@@ -26,6 +26,7 @@
 //! Traffic that seldom repeats an outcome would only be slowed down, so a [`policy`] gives the
 //! table a rest when it does not pay.
 
+mod addresses;
 mod classes;
 mod found;
 mod pages;
@@ -34,7 +35,6 @@ mod signature;
 mod slots;
 mod stored;
 mod table;
-mod tree;
 
 pub use classes::Detail;
 pub use found::Outcomes;

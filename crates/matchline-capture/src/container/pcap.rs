@@ -155,6 +155,10 @@ impl Pcap {
     fn run(self, window: &mut Window<'_>, out: &mut Vec<Slot>) {
         let bytes = window.bytes;
         let mut at = window.at;
+        // Saying that there is a period takes the test for one out of the loop.
+        if self.period.is_none() {
+            return;
+        }
         // With room for the most records that there could be, the loop has no call that grows `out`.
         out.reserve(window.rest().len() / self.layout.size);
         while let Some(record) = bytes.get(at..).and_then(|rest| self.record(rest))

@@ -18,9 +18,9 @@ const TCP: u8 = 6;
 const UDP: u8 = 17;
 
 /// For each protocol, the least IP payload that holds the fields read here. It is looked up because
-/// a compiler would turn comparisons into branches.
+/// a compiler would turn comparisons into branches. Other protocols get more than a packet can have.
 static LEAST_PAYLOAD: [u32; 256] = {
-    let mut least = [u32::MAX; 256];
+    let mut least = [1 << u16::BITS; 256];
     least[TCP as usize] = TRANSPORT as u32;
     least[UDP as usize] = 4;
     least
@@ -30,39 +30,54 @@ static LEAST_PAYLOAD: [u32; 256] = {
 #[inline(always)]
 pub(super) fn ethernet(frame: &[u8], found: impl FnOnce(Header)) -> Option<()> {
     let start: &[u8; ETHERNET + 20 + TRANSPORT] = frame.first_chunk()?;
-    if number(start, 12) == 0x8100 {
-        untagged(&frame[TAG..], |header| found(header.with_vlan(number(start, 14))))
+    if is_plain_v4(start) {
+        found(v4(start));
+    } else if number(start, 12) == 0x8100 {
+        untagged(&frame[TAG..], |header| found(header.with_vlan(number(start, 14))))?;
     } else {
-        untagged(frame, found)
-    }
-}
-
-#[inline(always)]
-fn untagged(frame: &[u8], found: impl FnOnce(Header)) -> Option<()> {
-    let start: &[u8; ETHERNET + 20 + TRANSPORT] = frame.first_chunk()?;
-    if number(start, 12) == 0x0800 {
-        let ip = &start[ETHERNET..];
-        let payload = number(ip, 2).checked_sub(20)?;
-        if ip[0] != 0x45 || number(ip, 6) & 0x3fff != 0 || !is_plain(ip[9], payload) {
-            return None;
-        }
-        let header = |proto| Header::v4(field::<4>(ip, 12), field::<4>(ip, 16), proto);
-        found(transport(header, ip[9], &ip[20..]).with_dscp(ip[1] >> 2));
-    } else {
-        let start: &[u8; ETHERNET + 40 + TRANSPORT] = frame.first_chunk()?;
-        let ip = &start[ETHERNET..];
-        if number(start, 12) != 0x86dd || ip[0] >> 4 != 6 || !is_plain(ip[6], number(ip, 4)) {
-            return None;
-        }
-        let header = |proto| Header::v6(field::<16>(ip, 8), field::<16>(ip, 24), proto);
-        found(transport(header, ip[6], &ip[40..]).with_dscp((number(ip, 0) >> 6) as u8));
+        found(v6(frame)?);
     }
     Some(())
 }
 
 #[inline(always)]
-fn is_plain(proto: u8, payload: u16) -> bool {
-    u32::from(payload) >= LEAST_PAYLOAD[usize::from(proto)]
+fn untagged(frame: &[u8], found: impl FnOnce(Header)) -> Option<()> {
+    let start = frame.first_chunk()?;
+    if is_plain_v4(start) {
+        found(v4(start));
+    } else {
+        found(v6(frame)?);
+    }
+    Some(())
+}
+
+/// Whether a frame has IPv4 with no options, is not a fragment, and has TCP's or UDP's fields.
+#[inline(always)]
+fn is_plain_v4(start: &[u8; ETHERNET + 20 + TRANSPORT]) -> bool {
+    let ip = &start[ETHERNET..];
+    // One comparison takes in the EtherType, and the IP version and header length after it.
+    u32::from_le_bytes(field(start, 12)) & 0xff_ffff == u32::from_le_bytes([0x08, 0x00, 0x45, 0])
+        && number(ip, 6) & 0x3fff == 0
+        && u32::from(number(ip, 2)) >= LEAST_PAYLOAD[usize::from(ip[9])] + 20
+}
+
+#[inline(always)]
+fn v4(start: &[u8; ETHERNET + 20 + TRANSPORT]) -> Header {
+    let ip = &start[ETHERNET..];
+    let header = |proto| Header::v4(field::<4>(ip, 12), field::<4>(ip, 16), proto);
+    transport(header, ip[9], &ip[20..]).with_dscp(ip[1] >> 2)
+}
+
+#[inline(always)]
+fn v6(frame: &[u8]) -> Option<Header> {
+    let start: &[u8; ETHERNET + 40 + TRANSPORT] = frame.first_chunk()?;
+    let ip = &start[ETHERNET..];
+    let has_transport = u32::from(number(ip, 4)) >= LEAST_PAYLOAD[usize::from(ip[6])];
+    if number(start, 12) != 0x86dd || ip[0] >> 4 != 6 || !has_transport {
+        return None;
+    }
+    let header = |proto| Header::v6(field::<16>(ip, 8), field::<16>(ip, 24), proto);
+    Some(transport(header, ip[6], &ip[40..]).with_dscp((number(ip, 0) >> 6) as u8))
 }
 
 #[inline(always)]

@@ -91,6 +91,12 @@ impl CycleCounter {
         self.cycles_per_tick == other.cycles_per_tick
     }
 
+    /// The fewest ticks in which `cycles` are sure to pass.
+    fn ticks_for(&self, cycles: u64) -> Option<u64> {
+        let Ratio { numerator, denominator } = self.cycles_per_tick;
+        denominator.checked_mul(cycles.into())?.div_ceil(numerator).try_into().ok()
+    }
+
     /// The cycles that pass in the next `ticks`.
     #[inline(always)]
     pub(crate) fn advance(&mut self, ticks: u64) -> u64 {
@@ -145,6 +151,20 @@ impl ArrivalClock {
     /// How many packets were stamped earlier than the latest before them.
     pub(crate) fn steps_back(&self) -> u64 {
         self.spacing.timestamps.steps_back()
+    }
+
+    /// The cycles until the last of `packets` arrives, and the clock as it would then be, if their
+    /// timestamps put each at least `least_gap` cycles after the one before. That is quicker to find
+    /// than their [`gaps`](Self::gaps), since only the sum is turned into cycles.
+    #[inline(never)]
+    pub(crate) fn after_spaced(&self, packets: &[Packet], least_gap: u64) -> Option<(u64, Self)> {
+        if self.spacing.arrivals != Arrivals::Timestamps {
+            return None;
+        }
+        let mut after = *self;
+        let least_gap = self.counter.ticks_for(least_gap)?;
+        let nanoseconds = after.spacing.timestamps.move_past_spaced(packets, least_gap)?;
+        Some((after.counter.advance(nanoseconds), after))
     }
 
     /// Replaces `gaps` with the gap before each of `packets`, and tells `on_oddity` the index of

@@ -13,7 +13,7 @@
 //!                      `- a little early: from another queue
 //! ```
 
-use matchline_capture::Timestamp;
+use matchline_capture::{Packet, Timestamp};
 
 const SECOND: i64 = 1_000_000_000;
 const SECONDS_IN_A_DAY: i64 = 24 * 60 * 60;
@@ -117,6 +117,27 @@ impl Timestamps {
         self.latest = Some(time);
         self.previous = Previous::Ordinary;
         self.steps_back_in_a_row = 0;
+    }
+
+    /// Moves past all of `packets`, and gives the nanoseconds to the last, if that is within the day
+    /// and each is at least `least_gap` after the one before. Otherwise nothing changes.
+    #[inline(always)]
+    pub(super) fn move_past_spaced(&mut self, packets: &[Packet], least_gap: u64) -> Option<u64> {
+        let last = packets.last()?.timestamp()?;
+        let total = self.ordinary_gap_to(last)?;
+        if least_gap > total {
+            return None;
+        }
+        let mut earliest = least_gap;
+        for packet in packets {
+            let since_start = self.ordinary_gap_to(packet.timestamp()?)?;
+            if since_start < earliest {
+                return None;
+            }
+            earliest = since_start + least_gap;
+        }
+        self.move_on_to(last);
+        Some(total)
     }
 
     #[cold]

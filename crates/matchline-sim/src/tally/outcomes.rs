@@ -34,13 +34,17 @@ impl OutcomeCounters {
     pub(super) fn count(&mut self, outcomes: &Outcomes) {
         debug_assert!(self.can_count(outcomes));
         self.room -= outcomes.packets().len();
-        for packet in outcomes.packets() {
-            let index = packet.id().index();
-            if index >= self.packets.len() {
-                std::hint::cold_path();
-                self.packets.resize((index + 1).next_multiple_of(1024), 0);
+        self.packets.resize(self.packets.len().max(self.stored.count() + 1), 0);
+        let counts = self.packets.as_mut_slice();
+        // Unrolled by eight, since a step is less than the loop around it.
+        let (eights, rest) = outcomes.packets().as_chunks::<8>();
+        for eight in eights {
+            for packet in eight {
+                counts[packet.id().index()] += 1;
             }
-            self.packets[index] += 1;
+        }
+        for packet in rest {
+            counts[packet.id().index()] += 1;
         }
     }
 

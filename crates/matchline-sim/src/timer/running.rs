@@ -96,9 +96,58 @@ impl RunningDevice {
             }
         }
         self.add_to_totals(traffic.outcomes, latencies);
+        self.count_survivors(traffic.packets, latencies);
+    }
 
+    /// A gap after which a packet is sure to find the device idle, if none has over `most_hits`.
+    pub(super) fn idle_gap(&self, most_hits: usize) -> u64 {
+        self.queue.cycles_until_idle().max(self.timing.idle_latency(most_hits).get())
+    }
+
+    /// As [`serve`](Self::serve), for packets that each come after an [idle gap](Self::idle_gap), the
+    /// last of them in `cycles` from now, within the timeline's period.
+    pub(super) fn serve_alone(
+        &mut self,
+        (packets, outcomes): (&[Packet], &[PacketOutcome]),
+        cycles: u64,
+        timeline: &mut TimelineRecorder,
+        latencies: &mut [Cycles],
+    ) {
+        let served = self.total_idle_latencies(outcomes, latencies);
+        self.count_survivors(packets, latencies);
+        timeline.wait(cycles);
+        timeline.record(Period { packets: served, dropped: 0, queue: served.min(1) });
+        // Only the last can still be inside.
+        self.queue.wait(cycles);
+        if let Some(hits) = outcomes.last().and_then(|last| last.hits()) {
+            self.queue.offer(hits);
+        }
+    }
+
+    /// Writes and totals the latencies that packets have on an idle device. Gives how many are served.
+    #[inline(never)]
+    fn total_idle_latencies(&mut self, outcomes: &[PacketOutcome], latencies: &mut [Cycles]) -> u64 {
+        let timing = self.timing;
+        let mut served = outcomes.len() as u64;
+        let mut total_hits = 0;
+        for (outcome, latency) in outcomes.iter().zip(latencies) {
+            let Some(hits) = outcome.hits() else {
+                std::hint::cold_path();
+                *latency = NOT_SERVED;
+                served -= 1;
+                continue;
+            };
+            *latency = timing.idle_latency(hits);
+            self.latency_cycles.record(latency.get());
+            total_hits += hits as u64;
+        }
+        self.hits += total_hits;
+        served
+    }
+
+    fn count_survivors(&mut self, packets: &[Packet], latencies: &[Cycles]) {
         if let Some(first_segment) = &self.first_segment {
-            for (packet, &latency) in traffic.packets.iter().zip(&*latencies) {
+            for (packet, &latency) in packets.iter().zip(latencies) {
                 if let Ok(header) = packet.header()
                     && latency != NOT_SERVED
                 {

@@ -14,6 +14,7 @@ use crate::hits::Hits;
 #[derive(Clone, Debug, Default)]
 pub struct Outcomes {
     pub(super) packets: Vec<PacketOutcome>,
+    pub(super) most_hits: Option<usize>,
     /// What the packets' [`OutcomeId`]s refer to, unless no table was used.
     pub(super) stored: Option<Arc<StoredOutcomes>>,
     /// The indices of the packets that the table did not answer, in rising order.
@@ -35,6 +36,7 @@ impl Outcomes {
     /// Forgets the outcomes, and keeps the memory.
     pub fn clear(&mut self) {
         self.packets.clear();
+        self.most_hits = None;
         self.stored = None;
         self.searched.clear();
         self.searched_hits.clear();
@@ -54,7 +56,7 @@ impl Outcomes {
 
     /// The most lines that a packet fired, unless none has a header.
     pub fn most_hits(&self) -> Option<usize> {
-        PacketOutcome::most_hits(&self.packets)
+        self.most_hits
     }
 
     /// The table's outcomes, if it was used.
@@ -72,6 +74,7 @@ impl Outcomes {
     /// Keeps only the first `len` packets.
     pub fn truncate(&mut self, len: usize) {
         self.packets.truncate(len);
+        self.most_hits = PacketOutcome::most_hits(&self.packets);
         self.searched.truncate(self.searched_before(len));
         self.searched_hits.output.truncate(self.searched.len());
     }

@@ -6,16 +6,14 @@
 
 use matchline_rules::{Family, Field, Header};
 
+use super::addresses::{MOST_SIGNED, V4Classes, V6Runs};
 use super::classes::{Class, Detail, Runs};
 use super::pages::Pages;
-use super::tree::{V4Tree, V6Runs};
 use crate::fields::{ADDRESSES, FIVE_TUPLE};
-use crate::kernel::{Instructions, TreeValue, pass};
+use crate::kernel::{Instructions, pass};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
-
-/// How many packets go through each pass together. Their values stay in the nearest cache.
-pub(super) const MOST_SIGNED: usize = 256;
+use crate::trie::Link;
 
 /// The fields of the five-tuple that are not addresses.
 const TRANSPORT: [Field; 3] = [Field::Proto, Field::SrcPort, Field::DstPort];
@@ -47,7 +45,7 @@ pub(super) struct Signer {
 
 #[derive(Debug)]
 struct AddressDigit {
-    v4: V4Tree,
+    v4: V4Classes,
     /// Its classes come after those of IPv4, so a signature also tells the family.
     v6: V6Runs,
     weight: u64,
@@ -63,8 +61,8 @@ struct NarrowDigit {
 /// The memory in which packets are signed.
 #[derive(Clone, Debug)]
 pub(super) struct Scratch {
-    v4_addresses: [[TreeValue; MOST_SIGNED]; 2],
-    classes: [Class; MOST_SIGNED],
+    v4_addresses: [[u32; MOST_SIGNED]; 2],
+    classes: [Link; MOST_SIGNED],
     /// The packets that are not IPv4.
     other_packets: Vec<usize>,
     v6_packets: Vec<usize>,
@@ -75,8 +73,8 @@ pub(super) struct Scratch {
 impl Default for Scratch {
     fn default() -> Self {
         Self {
-            v4_addresses: [[TreeValue::new(0); MOST_SIGNED]; 2],
-            classes: [0; MOST_SIGNED],
+            v4_addresses: [[0; MOST_SIGNED]; 2],
+            classes: [Link::default(); MOST_SIGNED],
             other_packets: Vec::new(),
             v6_packets: Vec::new(),
             v6_addresses: Vec::new(),
@@ -107,7 +105,7 @@ impl Signer {
                 *class += v4.class_count;
             }
             let weight = next_weight(v4.class_count + v6.class_count)?;
-            Some(AddressDigit { v4: V4Tree::new(v4), v6: V6Runs(v6), weight })
+            Some(AddressDigit { v4: V4Classes::new(v4), v6: V6Runs(v6), weight })
         });
         let mut narrow_digit = |field| {
             let pages = Pages::new(&runs(field, Family::V4)?)?;
@@ -139,7 +137,7 @@ impl Signer {
             pass!(cpu, digit.add_to(packets, header, signatures));
         }
 
-        // Every packet goes through the IPv4 trees, and those of IPv6 are then put right.
+        // Every packet goes through the IPv4 classes, and those of IPv6 are then put right.
         let has_header = |&index: &usize| header(&packets[index]).is_some();
         scratch.v6_packets.clear();
         scratch.v6_packets.extend(scratch.other_packets.iter().copied().filter(has_header));
@@ -153,8 +151,8 @@ impl Signer {
                 digit.put_others_right(address, scratch);
             }
             pass!(cpu, {
-                for (signature, &class) in signatures.iter_mut().zip(&scratch.classes) {
-                    signature.add(class, digit.weight);
+                for (signature, link) in signatures.iter_mut().zip(&scratch.classes) {
+                    signature.add(link.class(), digit.weight);
                 }
             });
         }
@@ -180,21 +178,30 @@ impl Signer {
         for (index, ((packet, signature), (src, dst))) in
             packets.iter().zip(signatures).zip(addresses).enumerate()
         {
-            let mut sum = Signature(0);
-            if let Some(header) = header(packet) {
-                // With the fields as constants, `get` is a plain load.
-                for (digit, field) in self.transport.iter().zip(TRANSPORT) {
-                    sum.add(digit.pages.class_of(header.get(field)), digit.weight);
+            match header(packet) {
+                Some(header) if header.family() == Family::V4 => {
+                    *signature = self.of_transport(header);
+                    *src = header.get(Field::Src).unwrap_or(0) as u32;
+                    *dst = header.get(Field::Dst).unwrap_or(0) as u32;
                 }
-                let address = |field| TreeValue::new(header.get(field).unwrap_or(0) as u32);
-                [*src, *dst] = ADDRESSES.map(address);
-            }
-            *signature = sum;
-            if header(packet).is_none_or(|header| header.family() != Family::V4) {
-                std::hint::cold_path();
-                scratch.other_packets.push(index);
+                other => {
+                    std::hint::cold_path();
+                    *signature = other.map_or(Signature(0), |header| self.of_transport(header));
+                    scratch.other_packets.push(index);
+                }
             }
         }
+    }
+
+    /// The part of a signature that the protocol and the ports make.
+    #[inline(always)]
+    fn of_transport(&self, header: &Header) -> Signature {
+        let mut signature = Signature(0);
+        // With the fields as constants, `get` is a plain load.
+        for (digit, field) in self.transport.iter().zip(TRANSPORT) {
+            signature.add(digit.pages.class_of(header.get(field)), digit.weight);
+        }
+        signature
     }
 }
 
@@ -219,14 +226,14 @@ impl AddressDigit {
         let Scratch { classes, other_packets, v6_packets, v6_addresses, v6_classes, .. } = scratch;
         // A class left from other rules could make the sum overflow.
         for &index in &*other_packets {
-            classes[index] = 0;
+            classes[index] = Link::to_class(0);
         }
         v6_addresses.clear();
         v6_addresses.extend(v6_packets.iter().filter_map(|&index| address(index)));
         v6_classes.resize(v6_packets.len(), 0);
         self.v6.find(v6_addresses, v6_classes);
         for (&index, &class) in v6_packets.iter().zip(&*v6_classes) {
-            classes[index] = class;
+            classes[index] = Link::to_class(class);
         }
     }
 }

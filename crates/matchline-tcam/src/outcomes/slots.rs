@@ -55,9 +55,11 @@ impl PacketOutcome {
     }
 
     /// The greatest of the [`hits`](Self::hits) of `packets`.
+    #[inline(always)]
     pub(super) fn most_hits(packets: &[Self]) -> Option<usize> {
-        // The hits are in the top bits, so whole words can be compared.
-        Self(packets.iter().fold(0, |most, packet| packet.0.max(most))).hits()
+        // On the bare bits, this can use vector instructions.
+        let most = packets.iter().fold(0, |most, packet| ((packet.0 >> 32) as u32).max(most));
+        (most as usize).checked_sub(1)
     }
 }
 

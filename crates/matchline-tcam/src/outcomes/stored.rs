@@ -1,6 +1,7 @@
 //! The outcomes that a table has learned since it was last emptied.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use matchline_encoder::Address;
@@ -19,6 +20,9 @@ pub struct StoredOutcomes {
     most_outcomes: usize,
     /// A reader takes the slots as they are, and may miss what is added after they have grown.
     slots: RwLock<Arc<Slots>>,
+    /// How many outcomes `lists` has, where it can be read without waiting. It is raised before the
+    /// outcome's slot is filled.
+    count: AtomicUsize,
     /// Whoever holds this for writing is the one thread that may fill slots.
     lists: RwLock<AddressLists>,
 }
@@ -48,11 +52,6 @@ impl AddressLists {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Address]> {
         self.ends.array_windows().map(|&[start, end]| &self.addresses[start as usize..end as usize])
     }
-
-    /// How many outcomes there are.
-    pub fn count(&self) -> usize {
-        self.ends.len() - 1
-    }
 }
 
 impl StoredOutcomes {
@@ -63,7 +62,12 @@ impl StoredOutcomes {
         debug_assert!((1..=Self::LIMIT).contains(&most_outcomes));
         let slots = Slots::with_room_for(most_outcomes.min(FIRST_ROOM));
         let lists = AddressLists { ends: vec![0], addresses: Vec::new(), is_full: false };
-        Self { most_outcomes, slots: RwLock::new(Arc::new(slots)), lists: RwLock::new(lists) }
+        Self { most_outcomes, count: AtomicUsize::new(0), slots: RwLock::new(Arc::new(slots)), lists: RwLock::new(lists) }
+    }
+
+    /// How many outcomes there are. No [`OutcomeId`] that has been found is higher.
+    pub fn count(&self) -> usize {
+        self.count.load(Ordering::Relaxed)
     }
 
     /// The outcomes' addresses. None is stored while this is held.
@@ -88,7 +92,7 @@ impl StoredOutcomes {
         let most_addresses = self.most_outcomes * ADDRESSES_PER_OUTCOME;
         let mut slots = self.slots();
         for (signature, addresses) in outcomes {
-            let count = lists.count();
+            let count = self.count();
             if count == slots.room() && count < self.most_outcomes {
                 slots = Arc::new(slots.grown(count + 1));
                 *self.slots.write().unwrap_or_else(PoisonError::into_inner) = slots.clone();
@@ -102,13 +106,14 @@ impl StoredOutcomes {
             }
             lists.addresses.extend_from_slice(addresses);
             lists.ends.push(lists.addresses.len() as u32);
+            self.count.store(count + 1, Ordering::Relaxed);
             vacancy.fill(signature, PacketOutcome::new(OutcomeId(count as u32 + 1), addresses.len()));
         }
 
         if lists.is_full {
             return Some(1.0);
         }
-        let of_outcomes = lists.count() as f64 / self.most_outcomes as f64;
+        let of_outcomes = self.count() as f64 / self.most_outcomes as f64;
         let of_addresses = lists.addresses.len() as f64 / most_addresses as f64;
         Some(of_outcomes.max(of_addresses))
     }
@@ -135,11 +140,11 @@ mod tests {
         let stored = StoredOutcomes::new(10_000);
         assert_eq!(store(&stored, 0..5000, 1), Some(0.5));
         assert_eq!(store(&stored, 0..20_000, 1), Some(1.0));
-        assert_eq!((stored.lists().count(), stored.slots().room()), (10_000, 16_384));
+        assert_eq!((stored.count(), stored.slots().room()), (10_000, 16_384));
 
         let stored = StoredOutcomes::new(10);
         assert_eq!(store(&stored, 0..10, 50), Some(1.0));
-        assert_eq!(stored.lists().count(), 3);
+        assert_eq!(stored.count(), 3);
     }
 
     #[test]
@@ -147,6 +152,6 @@ mod tests {
         let stored = StoredOutcomes::new(10);
         let lists = stored.lists();
         assert_eq!(store(&stored, 0..1, 1), None);
-        assert_eq!(lists.count(), 0);
+        assert_eq!(lists.iter().len(), 0);
     }
 }

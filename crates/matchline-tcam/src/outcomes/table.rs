@@ -4,10 +4,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use matchline_rules::Header;
 
+use super::addresses::MOST_SIGNED;
 use super::classes::Detail;
 use super::found::{Outcomes, Scratch};
 use super::policy::{Judgement, Lookups, Policy};
-use super::signature::{MOST_SIGNED, Signature, Signer};
+use super::signature::{Signature, Signer};
 use super::slots::{OutcomeId, PacketOutcome, Slots};
 use super::stored::StoredOutcomes;
 use crate::hits::Hits;
@@ -87,6 +88,7 @@ impl OutcomeTable {
                 PacketOutcome::NO_HEADER
             };
         }
+        out.most_hits = with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
 
         if let Some((table, (stored, is_learning))) = in_use {
             let fullness = if is_learning { learn(&stored, out) } else { None };
