@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use matchline_rules::Header;
 
-use crate::decode::{decode_layers, decode_plain};
+use crate::decode::{decode_layers, decode_plain, decode_plain_v4};
 use crate::frame::Frame;
 use crate::link_type::LinkType;
 use crate::packet::Packet;
@@ -126,6 +126,43 @@ impl Chunk {
             self.buffer.resize(range.end, 0);
         }
         &mut self.buffer[range]
+    }
+}
+
+/// For a replay that wants only totals, and so never decodes most frames whole.
+#[doc(hidden)]
+impl Chunk {
+    /// Whether every packet has a [frame](Self::frame). The other methods here need that.
+    pub fn has_only_frames(&self) -> bool {
+        self.contents.headers.is_empty()
+    }
+
+    /// Gives `each` the place of each of `frames` among them, and its header if it is of the
+    /// commonest kind: TCP or UDP, straight over IPv4, over Ethernet.
+    #[inline(always)]
+    pub fn for_each_plain_v4(&self, frames: Range<usize>, mut each: impl FnMut(usize, Option<Header>)) {
+        debug_assert!(self.has_only_frames());
+        let buffer = self.buffer.as_slice();
+        for (place, slot) in self.contents.slots[frames].iter().enumerate() {
+            each(place, decode_plain_v4(slot.link, &buffer[slot.range()]));
+        }
+    }
+
+    /// Appends each frame's time and lengths to `out`.
+    pub fn stamps(&self, out: &mut Vec<Stamp>) {
+        debug_assert!(self.has_only_frames());
+        let start = out.len();
+        let mut is_all_ethernet = true;
+        out.extend(self.contents.slots.iter().map(|slot| {
+            is_all_ethernet &= slot.link == LinkType::ETHERNET;
+            slot.stamp
+        }));
+        // On some other links, a frame's own header can declare a check sequence.
+        if !is_all_ethernet {
+            for (stamp, slot) in out[start..].iter_mut().zip(&self.contents.slots) {
+                *stamp = Frame::stamped(slot.link, *stamp, &self.buffer[slot.range()]).full_stamp();
+            }
+        }
     }
 }
 

@@ -50,6 +50,12 @@ pub(crate) fn decode_plain(link: LinkType, frame: &[u8], found: impl FnOnce(Head
     link == LinkType::ETHERNET && plain::ethernet(frame, found).is_some()
 }
 
+/// As [`decode_plain`], for IPv4 alone. It suits a caller that reads a few fields and stores none.
+#[inline(always)]
+pub(crate) fn decode_plain_v4(link: LinkType, frame: &[u8]) -> Option<Header> {
+    if link == LinkType::ETHERNET { plain::ethernet_v4(frame) } else { None }
+}
+
 /// Takes headers off until IP is reached. The loop ends because it cannot come back to a kind of
 /// layer without having consumed bytes.
 #[inline(never)]

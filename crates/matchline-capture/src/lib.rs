@@ -58,6 +58,8 @@ pub use skip::Skip;
 #[doc(hidden)]
 pub use source::ReadAhead;
 pub use synthesize::synthesize;
+#[doc(hidden)]
+pub use timestamp::Stamp;
 pub use timestamp::Timestamp;
 pub use warning::Warning;
 pub use writer::Writer;

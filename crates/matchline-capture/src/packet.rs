@@ -46,6 +46,13 @@ impl Packet {
         self.stamp.time()
     }
 
+    /// Its time and its lengths.
+    #[doc(hidden)]
+    #[inline]
+    pub fn stamp(&self) -> Stamp {
+        self.stamp
+    }
+
     /// The same packet at another time.
     #[inline]
     #[must_use]

@@ -13,6 +13,7 @@ use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use self::lookahead::Lookahead;
+use self::read_ahead::HEADROOM;
 pub use self::read_ahead::ReadAhead;
 use self::unpack::{Halt, Unpacker, payload};
 use crate::error::Error;
@@ -25,6 +26,8 @@ pub(crate) struct Source {
     stream: Box<dyn Read + Send>,
     /// Present if `stream` is this file, with nothing to be undone.
     plain_file: Option<ReadAhead>,
+    /// Bytes on their way from one of its blocks to the next.
+    carried: Vec<u8>,
     /// How many unpackers `stream` goes through.
     layers: usize,
     /// The offset of the next byte that `stream` gives.
@@ -38,7 +41,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { stream, plain_file: None, layers: 0, position: 0, ended: false, cut: false, trailing_bytes: None }
+        Self { stream, plain_file: None, carried: Vec::new(), layers: 0, position: 0, ended: false, cut: false, trailing_bytes: None }
     }
 
     pub(crate) fn of_file(file: ReadAhead) -> Self {
@@ -52,9 +55,13 @@ impl Source {
         buffer: &mut Vec<u8>,
         kept: Range<usize>,
     ) -> Result<Range<usize>, Error> {
-        if let Some(file) = self.plain_file.as_ref().filter(|_| !self.ended)
-            && let Some(filled) = file.exchange(buffer, kept.clone())?
+        if let Some(file) = &self.plain_file
+            && !self.ended
+            && kept.len() <= HEADROOM
         {
+            self.carried.clear();
+            self.carried.extend_from_slice(&buffer[kept.clone()]);
+            let filled = file.exchange(buffer, &self.carried)?;
             self.position += (filled.len() - kept.len()) as u64;
             self.ended = filled.len() == kept.len();
             return Ok(filled);

@@ -89,8 +89,9 @@ fn parse(text: &str) -> Option<Timestamp> {
 }
 
 /// A packet's time and lengths in 16 bytes, so that a packet fits one cache line.
+#[doc(hidden)]
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Stamp {
+pub struct Stamp {
     /// The seconds of a [`Timestamp`] take 39 bits, which leaves room below them.
     ///
     /// ```text
@@ -113,12 +114,19 @@ impl Stamp {
         Self { seconds_and_fcs: seconds << 8 | i64::from(fcs_length), nanos, length }
     }
 
+    /// When the packet was captured, if the input says.
     #[inline]
-    pub(crate) fn time(self) -> Option<Timestamp> {
+    pub fn time(self) -> Option<Timestamp> {
         if self.nanos == Self::NO_TIME {
             return None;
         }
         Some(Timestamp { seconds: self.seconds_and_fcs >> 8, nanos: self.nanos })
+    }
+
+    /// Its length, less any frame check sequence that its capture says is counted in that.
+    #[inline]
+    pub fn length_without_fcs(self) -> u32 {
+        self.length.saturating_sub(self.fcs_length().into())
     }
 
     #[inline]

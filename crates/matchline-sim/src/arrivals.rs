@@ -12,5 +12,5 @@ mod timestamps;
 
 pub(crate) use self::clock::{ArrivalClock, CycleCounter, Gap, Oddity, STANDSTILL};
 pub use self::schedule::Schedule;
-pub use self::spacing::{Arrivals, length_without_fcs, wire_bits};
+pub use self::spacing::{Arrivals, wire_bits};
 pub(crate) use self::timestamps::Jump;

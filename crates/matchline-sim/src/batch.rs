@@ -1,12 +1,16 @@
 //! A run of packets with their results.
 
+mod headers;
+
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use matchline_capture::{Chunk, Packet};
+use matchline_capture::{Chunk, Packet, Skip, Stamp, decode};
 use matchline_encoder::Cycles;
+use matchline_rules::Header;
 use matchline_tcam::internal::{Detail, Outcomes};
 
+use self::headers::{Decoded, Undecoded};
 use crate::classifier::Classifier;
 use crate::device::Device;
 use crate::matches::{Listing, Results};
@@ -43,7 +47,12 @@ pub enum Beginning {
 #[derive(Clone, Debug)]
 pub struct Batch {
     classifier: Classifier,
+    /// Empty while the packets are `undecoded`.
     packets: Vec<Packet>,
+    /// The packets, if only totals are wanted of them, and they came as frames.
+    undecoded: Chunk,
+    /// Once it has been classified, each packet's time and lengths.
+    stamps: Vec<Stamp>,
     beginning: Option<Beginning>,
     /// The packets as they were captured, and the index of the first among them.
     frames: Option<(Arc<Chunk>, usize)>,
@@ -68,12 +77,12 @@ impl Batch {
 
     /// How many packets there are.
     pub fn len(&self) -> usize {
-        self.packets.len()
+        self.packets.len() + self.undecoded.len()
     }
 
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.packets.is_empty()
+        self.len() == 0
     }
 
     /// The rules that the packets are classified with.
@@ -94,28 +103,38 @@ impl Batch {
     #[must_use = "the packets that this batch had no room for would be lost"]
     pub fn classify(&mut self) -> Option<Self> {
         let listing = self.results.listing();
-        let detail = if listing == Listing::None { Detail::Rules } else { Detail::Addresses };
-        SCRATCH.with_borrow_mut(|scratch| self.outcomes.swap_scratch(scratch));
-        self.classifier.tcam().find_outcomes(
-            &self.packets,
-            |packet| packet.header().ok(),
-            detail,
-            MOST_RESULTS,
-            &mut self.outcomes,
-        );
-        SCRATCH.with_borrow_mut(|scratch| self.outcomes.swap_scratch(scratch));
-
+        self.find_outcomes(if listing == Listing::None { Detail::Rules } else { Detail::Addresses });
         self.results.reset(listing);
         if listing != Listing::None {
             self.list_results();
         }
-        if self.is_classified() {
-            return None;
+        let rest = if self.is_classified() { None } else { Some(self.split_off_unclassified()) };
+
+        self.stamps.clear();
+        self.stamps.extend(self.packets.iter().map(Packet::stamp));
+        self.undecoded.stamps(&mut self.stamps);
+        rest
+    }
+
+    fn find_outcomes(&mut self, detail: Detail) {
+        let tcam = self.classifier.tcam();
+        let outcomes = &mut self.outcomes;
+        SCRATCH.with_borrow_mut(|scratch| outcomes.swap_scratch(scratch));
+        if self.undecoded.is_empty() {
+            tcam.find_outcomes(&Decoded(&self.packets), detail, MOST_RESULTS, outcomes);
+        } else {
+            tcam.find_outcomes(&Undecoded(&self.undecoded), detail, MOST_RESULTS, outcomes);
         }
-        let mut rest = Self::empty(self.classifier.clone(), listing);
+        SCRATCH.with_borrow_mut(|scratch| outcomes.swap_scratch(scratch));
+    }
+
+    /// Moves the packets that have no outcome to a batch of their own.
+    fn split_off_unclassified(&mut self) -> Self {
+        std::mem::take(&mut self.undecoded).decode(&mut self.packets);
+        let mut rest = Self::empty(self.classifier.clone(), self.results.listing());
         rest.packets = self.packets.split_off(self.outcomes.packets().len());
         rest.frames = self.frames.clone().map(|(frames, first)| (frames, first + self.len()));
-        Some(rest)
+        rest
     }
 
     /// Writes out each packet's addresses and rules. The outcomes end where room for them does.
@@ -150,6 +169,15 @@ impl Batch {
         self.latencies.get(index).copied().filter(|&cycles| cycles != NOT_SERVED)
     }
 
+    /// The header of the packet at `index`. It may have to be decoded, so this is for a few packets.
+    #[inline]
+    pub(crate) fn header(&self, index: usize) -> Result<Header, Skip> {
+        match self.undecoded.frame(index) {
+            Some(frame) => decode(frame.link(), frame.bytes()),
+            None => self.packets[index].header().copied(),
+        }
+    }
+
     /// Marks the batch as committed. `latencies` is left with the memory of the batch's old ones.
     pub(crate) fn set_timing(
         &mut self,
@@ -174,6 +202,8 @@ impl Batch {
         Self {
             classifier,
             packets: Vec::new(),
+            undecoded: Chunk::default(),
+            stamps: Vec::new(),
             beginning: None,
             frames: None,
             outcomes: Outcomes::default(),
@@ -193,8 +223,11 @@ impl Batch {
         self.results.reset(self.results.listing());
         self.device = None;
         self.latencies.clear();
-        let (frames, _) = self.frames.take()?;
-        Arc::into_inner(frames)
+        match self.frames.take() {
+            Some((frames, _)) => Arc::into_inner(frames),
+            None if self.undecoded.is_empty() => None,
+            None => Some(std::mem::take(&mut self.undecoded)),
+        }
     }
 
     /// Sets the rules of a batch that has not been classified.
@@ -205,10 +238,18 @@ impl Batch {
         }
     }
 
-    /// The packets.
+    /// Each packet's time and lengths, once the batch has been classified.
     #[inline]
-    pub fn packets(&self) -> &[Packet] {
-        &self.packets
+    pub fn stamps(&self) -> &[Stamp] {
+        &self.stamps
+    }
+
+    /// Gives an empty batch, whose rules are not listed, the packets of `frames`. Most of them then
+    /// need never be decoded whole.
+    pub fn set_undecoded(&mut self, frames: Chunk) {
+        debug_assert!(self.is_empty() && self.results.listing() == Listing::None);
+        debug_assert!(frames.has_only_frames());
+        self.undecoded = frames;
     }
 
     /// The packets of a batch that has not been classified, to add to.
@@ -234,7 +275,7 @@ impl Batch {
 
     /// Whether every packet has its outcome.
     pub fn is_classified(&self) -> bool {
-        self.outcomes.packets().len() == self.packets.len()
+        self.outcomes.packets().len() == self.len()
     }
 
     /// The outcome of each packet of a classified batch.

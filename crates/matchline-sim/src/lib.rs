@@ -75,7 +75,7 @@ pub use self::to_header::ToHeader;
 /// What matchline's other crates need of this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::arrivals::{Schedule, length_without_fcs, wire_bits};
+    pub use crate::arrivals::{Schedule, wire_bits};
     pub use crate::batch::Beginning;
     pub use crate::matches::Listing;
     pub use crate::probe::DropProbe;

@@ -113,17 +113,17 @@ impl Simulator {
     fn example(&self, batch: &Batch, index: usize, first_number: u64) -> Example {
         let device = self.timer.device();
         let limit = device.timing().match_limit();
-        let header = batch.packets()[index].header();
+        let header = batch.header(index);
         // An outcome that was found for totals has the addresses of some packet with the same rules.
         let tcam = self.classifier().tcam();
         let mut hits = Hits::new();
-        tcam.search(&[header], |header| header.ok(), &mut hits);
+        tcam.search(&[header], |header| header.as_ref().ok(), &mut hits);
         let fired = hits.addresses();
         let mut lister = RuleLister::default();
         let matches = lister.top(tcam, fired, limit);
         Example {
             pcap_cnt: first_number + index as u64,
-            header: header.ok().copied(),
+            header: header.ok(),
             skipped: header.err(),
             hits: fired.len() as u64,
             match_count: matches.len() as u64,

@@ -120,12 +120,14 @@ impl MatchTally {
         let (indices, searched) = batch.outcomes().searched();
         let mut counted = counters.count_matches(classifier.tcam(), searched);
         for (&index, hits) in indices.iter().zip(searched.counts()) {
-            // A packet that fired a line has a header, so most packets need not be looked at.
+            let index = index as usize;
             let mut matches = 0;
             if hits > 0 {
                 matches = counted.count_next_packet(hits);
-            } else if let Err(reason) = batch.packets()[index as usize].header() {
-                self.skipped.add(reason, &self.place, index as usize);
+            } else if batch.outcomes().packets()[index].hits().is_none()
+                && let Err(reason) = batch.header(index)
+            {
+                self.skipped.add(reason, &self.place, index);
                 continue;
             }
             self.per_packet.matches.record(matches.into());
@@ -259,8 +261,8 @@ impl Version {
         if permits.terms().is_empty() {
             return;
         }
-        for (packet, outcome) in batch.packets().iter().zip(batch.outcomes().packets()) {
-            if outcome.hits() == Some(0) && packet.header().is_ok_and(|it| permits.matches(it)) {
+        for (index, outcome) in batch.outcomes().packets().iter().enumerate() {
+            if outcome.hits() == Some(0) && batch.header(index).is_ok_and(|it| permits.matches(&it)) {
                 self.implicitly_permitted += 1;
             }
         }

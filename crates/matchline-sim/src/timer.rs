@@ -89,14 +89,15 @@ impl Timer {
                 self.time_each(batch, piece, scratch);
             }
         }
+        self.running.count_survivors(batch, &scratch.latencies);
     }
 
     /// A short cut for a piece of a batch whose packets are so far apart that none waits for another.
     /// Then it does not matter on which cycle each arrives. Says whether the piece was such.
     fn time_if_spaced(&mut self, batch: &Batch, piece: Range<usize>, latencies: &mut [Cycles]) -> bool {
-        let packets = &batch.packets()[piece.clone()];
+        let stamps = &batch.stamps()[piece.clone()];
         let idle_gap = self.running.idle_gap(batch.outcomes().most_hits().unwrap_or(0));
-        let Some((cycles, clock)) = self.clock.after_spaced(packets, idle_gap) else {
+        let Some((cycles, clock)) = self.clock.after_spaced(stamps, idle_gap) else {
             return false;
         };
         if self.timeline_counter.is_some() || cycles > self.timeline.left_in_period() {
@@ -104,26 +105,26 @@ impl Timer {
         }
         self.clock = clock;
         let outcomes = &batch.outcomes().packets()[piece.clone()];
-        self.running.serve_alone((packets, outcomes), cycles, &mut self.timeline, &mut latencies[piece]);
+        self.running.serve_alone(outcomes, cycles, &mut self.timeline, &mut latencies[piece]);
         true
     }
 
     fn time_each(&mut self, batch: &Batch, piece: Range<usize>, scratch: &mut TimerScratch) {
         let TimerScratch { gaps, timeline_gaps, latencies } = scratch;
-        let packets = &batch.packets()[piece.clone()];
+        let stamps = &batch.stamps()[piece.clone()];
         if let Some(counter) = &mut self.timeline_counter {
             // A copy of the clock sees the same timestamps, and counts them in the other cycles.
             let mut timeline_clock = self.clock;
             timeline_clock.counter = *counter;
-            timeline_clock.gaps(packets, timeline_gaps, |_, _| ());
+            timeline_clock.gaps(stamps, timeline_gaps, |_, _| ());
             *counter = timeline_clock.counter;
         }
         let on_oddity = |index, oddity| self.oddities.add(oddity, &self.place, piece.start + index);
-        self.clock.gaps(packets, gaps, on_oddity);
+        self.clock.gaps(stamps, gaps, on_oddity);
         let timeline_gaps = if self.timeline_counter.is_some() { &*timeline_gaps } else { &*gaps };
 
         let outcomes = &batch.outcomes().packets()[piece.clone()];
-        let traffic = Traffic { packets, outcomes, gaps, timeline_gaps };
+        let traffic = Traffic { outcomes, gaps, timeline_gaps };
         self.running.serve(traffic, &mut self.timeline, &mut latencies[piece]);
     }
 

@@ -36,7 +36,7 @@ const _: () = {
         assert!(field as usize == at, "`PerField` needs `Field::ALL` in the order of declaration");
         assert!(
             1 <= bits && (bits <= 16 || is_address(field)),
-            "the pages of the table of outcomes take fields of 1 to 16 bits"
+            "the table of outcomes takes addresses, and fields of 1 to 16 bits"
         );
         assert!(
             is_address(field) == (bits != field.bits(Family::V6)),

@@ -29,6 +29,7 @@
 mod addresses;
 mod classes;
 mod found;
+mod headers;
 mod pages;
 mod policy;
 mod signature;
@@ -38,6 +39,7 @@ mod table;
 
 pub use classes::Detail;
 pub use found::Outcomes;
+pub use headers::Headers;
 pub use slots::{OutcomeId, PacketOutcome};
 pub use stored::StoredOutcomes;
 pub(crate) use table::OutcomeTable;

@@ -14,7 +14,7 @@ use crate::isa::Isa;
 use crate::kernel::Kernel;
 use crate::layout::Layout;
 use crate::options::Options;
-use crate::outcomes::{Detail, OutcomeTable, Outcomes};
+use crate::outcomes::{Detail, Headers, OutcomeTable, Outcomes};
 use crate::placed::PlacedTerm;
 use crate::plan::{PatternCounter, Plan};
 use crate::ranges::RangeEncoding;
@@ -166,7 +166,12 @@ impl Tcam {
         hits: &mut Hits,
     ) {
         for packets in packets.chunks(self.index.block_len()) {
-            self.search_block(packets.iter().map(&header), hits);
+            let mut headers = [None; MOST_PACKETS];
+            for (place, packet) in headers.iter_mut().zip(packets) {
+                *place = header(packet);
+            }
+            let block = Block::new(&headers[..packets.len()]);
+            self.index.search(self.kernel, block, &mut hits.scratch, &mut hits.output);
         }
     }
 
@@ -176,39 +181,15 @@ impl Tcam {
     /// Once the searches have given `most_addresses`, it leaves the rest of the packets out.
     #[doc(hidden)]
     #[inline]
-    pub fn find_outcomes<P>(
+    pub fn find_outcomes(
         &self,
-        packets: &[P],
-        header: impl Fn(&P) -> Option<&Header>,
+        headers: &(impl Headers + ?Sized),
         detail: Detail,
         most_addresses: usize,
         outcomes: &mut Outcomes,
     ) {
-        let search = |indices: &[u32], hits: &mut Hits| {
-            for indices in indices.chunks(self.index.block_len()) {
-                self.search_block(indices.iter().map(|&at| header(&packets[at as usize])), hits);
-                if hits.addresses().len() >= most_addresses {
-                    break;
-                }
-            }
-        };
         let table = self.outcome_table(detail);
-        OutcomeTable::find(table, self.kernel, packets, &header, search, outcomes);
-    }
-
-    #[inline]
-    fn search_block<'a>(
-        &self,
-        headers: impl ExactSizeIterator<Item = Option<&'a Header>>,
-        hits: &mut Hits,
-    ) {
-        let count = headers.len();
-        let mut listed = [None; MOST_PACKETS];
-        for (place, header) in listed.iter_mut().zip(headers) {
-            *place = header;
-        }
-        let block = Block::new(&listed[..count]);
-        self.index.search(self.kernel, block, &mut hits.scratch, &mut hits.output);
+        OutcomeTable::find(table, (&self.index, self.kernel), headers, most_addresses, outcomes);
     }
 
     fn outcome_table(&self, detail: Detail) -> Option<&OutcomeTable> {

@@ -129,7 +129,7 @@ impl NewSide {
     fn follow(&mut self, old: &Batch) -> Result<(), Error> {
         let Self { batch, simulator, tally } = self;
         batch.clear();
-        batch.packets_mut().extend_from_slice(old.packets());
+        batch.packets_mut().extend(old.records().map(|record| *record.packet()));
         batch.set_beginning(old.beginning().cloned());
 
         let mut old_records = old.records();

@@ -40,6 +40,20 @@ pub(super) fn ethernet(frame: &[u8], found: impl FnOnce(Header)) -> Option<()> {
     Some(())
 }
 
+/// The header, if [`ethernet`] would find one of IPv4.
+#[inline(always)]
+pub(super) fn ethernet_v4(frame: &[u8]) -> Option<Header> {
+    let start = frame.first_chunk()?;
+    if is_plain_v4(start) {
+        return Some(v4(start));
+    }
+    let after_tag = frame[TAG..].first_chunk()?;
+    if number(start, 12) != 0x8100 || !is_plain_v4(after_tag) {
+        return None;
+    }
+    Some(v4(after_tag).with_vlan(number(start, 14)))
+}
+
 #[inline(always)]
 fn untagged(frame: &[u8], found: impl FnOnce(Header)) -> Option<()> {
     let start = frame.first_chunk()?;

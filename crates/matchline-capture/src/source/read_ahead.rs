@@ -20,7 +20,7 @@ use crate::limits::read_size;
 const MOST_AHEAD: usize = 8;
 /// The room before a block's bytes, for the start of a record that the block before it cut off.
 /// It holds a jumbo frame.
-const HEADROOM: usize = 12 << 10;
+pub(super) const HEADROOM: usize = 12 << 10;
 /// The kernel copies fastest to the start of a cache line.
 const CACHE_LINE: usize = 64;
 
@@ -87,22 +87,17 @@ impl ReadAhead {
         true
     }
 
-    /// Gives `buffer` the next bytes of the file, after the bytes that it has at `kept`. Returns where
-    /// those and the new ones then lie, or `None`, having done nothing, if they are too many to move.
-    pub(super) fn exchange(
-        &self,
-        buffer: &mut Vec<u8>,
-        kept: Range<usize>,
-    ) -> io::Result<Option<Range<usize>>> {
-        if kept.len() > HEADROOM {
-            return Ok(None);
-        }
+    /// Replaces `buffer` with one that has `kept`, of at most [`HEADROOM`] bytes, and then the next
+    /// bytes of the file. Returns where those all lie.
+    pub(super) fn exchange(&self, buffer: &mut Vec<u8>, kept: &[u8]) -> io::Result<Range<usize>> {
+        // If the next block has yet to be loaded, it goes into this very memory, which is in the cache.
+        lock(&self.0.state).keep_spare(std::mem::take(buffer));
         self.with_next_block(|block| {
             let new = block.unread.clone();
             let start = new.start - kept.len();
-            block.buffer[start..new.start].copy_from_slice(&buffer[kept]);
-            std::mem::swap(&mut block.buffer, buffer);
-            (new.len(), Some(start..new.end))
+            *buffer = std::mem::take(&mut block.buffer);
+            buffer[start..new.start].copy_from_slice(kept);
+            (new.len(), start..new.end)
         })
     }
 
@@ -132,13 +127,21 @@ impl ReadAhead {
         let state = &mut *lock(&self.0.state);
         state.position += taken as u64;
         state.ahead.pop_front();
-        state.spare.push(std::mem::take(&mut block.buffer));
+        state.keep_spare(std::mem::take(&mut block.buffer));
         if block.is_short {
             // The file may have grown since, and the later blocks would then leave a gap.
             state.ahead.clear();
             state.next_offset = state.position;
         }
         block.failure.take().map_or(Ok(result), Err)
+    }
+}
+
+impl State {
+    fn keep_spare(&mut self, buffer: Vec<u8>) {
+        if !buffer.is_empty() && self.spare.len() < MOST_AHEAD {
+            self.spare.push(buffer);
+        }
     }
 }
 

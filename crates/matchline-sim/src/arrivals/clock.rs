@@ -10,7 +10,7 @@
 //! gap, cycles            0   2   1   1   0
 //! ```
 
-use matchline_capture::Packet;
+use matchline_capture::Stamp;
 
 use super::divisor::Divisor;
 use super::spacing::{Arrivals, Spacing};
@@ -153,38 +153,38 @@ impl ArrivalClock {
         self.spacing.timestamps.steps_back()
     }
 
-    /// The cycles until the last of `packets` arrives, and the clock as it would then be, if their
+    /// The cycles until the last of `stamps` arrives, and the clock as it would then be, if their
     /// timestamps put each at least `least_gap` cycles after the one before. That is quicker to find
     /// than their [`gaps`](Self::gaps), since only the sum is turned into cycles.
     #[inline(never)]
-    pub(crate) fn after_spaced(&self, packets: &[Packet], least_gap: u64) -> Option<(u64, Self)> {
+    pub(crate) fn after_spaced(&self, stamps: &[Stamp], least_gap: u64) -> Option<(u64, Self)> {
         if self.spacing.arrivals != Arrivals::Timestamps {
             return None;
         }
         let mut after = *self;
         let least_gap = self.counter.ticks_for(least_gap)?;
-        let nanoseconds = after.spacing.timestamps.move_past_spaced(packets, least_gap)?;
+        let nanoseconds = after.spacing.timestamps.move_past_spaced(stamps, least_gap)?;
         Some((after.counter.advance(nanoseconds), after))
     }
 
-    /// Replaces `gaps` with the gap before each of `packets`, and tells `on_oddity` the index of
+    /// Replaces `gaps` with the gap before each of `stamps`, and tells `on_oddity` the index of
     /// each packet whose timestamp is odd, unless a rate takes the timestamps' place.
     #[inline(never)]
     pub(crate) fn gaps(
         &mut self,
-        packets: &[Packet],
+        stamps: &[Stamp],
         gaps: &mut Vec<Gap>,
         mut on_oddity: impl FnMut(usize, Oddity),
     ) {
-        gaps.resize(packets.len(), Gap::UNKNOWN);
+        gaps.resize(stamps.len(), Gap::UNKNOWN);
         let follows_timestamps = self.spacing.arrivals == Arrivals::Timestamps;
         let mut next = 0;
-        while next < packets.len() {
+        while next < stamps.len() {
             if follows_timestamps {
-                next += self.gaps_while_ordinary(&packets[next..], &mut gaps[next..]);
+                next += self.gaps_while_ordinary(&stamps[next..], &mut gaps[next..]);
             }
-            let Some(packet) = packets.get(next) else { break };
-            gaps[next] = match self.spacing.step_to(packet) {
+            let Some(&stamp) = stamps.get(next) else { break };
+            gaps[next] = match self.spacing.step_to(stamp) {
                 Some(Step::Gap(ticks)) => Gap(self.counter.advance(ticks)),
                 Some(Step::Jump(jump)) => {
                     on_oddity(next, Oddity::Jump(jump));
@@ -202,13 +202,13 @@ impl ArrivalClock {
     /// A short cut under timestamps. It fills in gaps from the first packet for as long as each is
     /// in order and not long after the last, and gives how many it filled in.
     #[inline(never)]
-    fn gaps_while_ordinary(&mut self, packets: &[Packet], gaps: &mut [Gap]) -> usize {
+    fn gaps_while_ordinary(&mut self, stamps: &[Stamp], gaps: &mut [Gap]) -> usize {
         // Local copies can stay in registers.
         let mut timestamps = self.spacing.timestamps;
         let mut counter = self.counter;
         let mut filled = 0;
-        for (packet, gap) in packets.iter().zip(gaps) {
-            let Some(time) = packet.timestamp() else { break };
+        for (stamp, gap) in stamps.iter().zip(gaps) {
+            let Some(time) = stamp.time() else { break };
             let Some(nanoseconds) = timestamps.ordinary_gap_to(time) else { break };
             let Some(cycles) = counter.advance_near(nanoseconds) else { break };
             timestamps.move_on_to(time);
@@ -223,7 +223,7 @@ impl ArrivalClock {
 
 #[cfg(test)]
 mod tests {
-    use matchline_capture::{Skip, Timestamp};
+    use matchline_capture::{Packet, Skip, Timestamp};
 
     use super::*;
     use crate::rate::Rate;
@@ -240,7 +240,8 @@ mod tests {
     fn arrival_cycles(arrivals: Arrivals, hertz: &str, packets: &[Packet]) -> Vec<Option<u128>> {
         let counter = CycleCounter::new(arrivals, hertz.parse::<Rate>().unwrap().ratio()).unwrap();
         let mut gaps = Vec::new();
-        ArrivalClock::new(arrivals, counter).gaps(packets, &mut gaps, |_, _| ());
+        let stamps: Vec<Stamp> = packets.iter().map(Packet::stamp).collect();
+        ArrivalClock::new(arrivals, counter).gaps(&stamps, &mut gaps, |_, _| ());
         let mut now = 0;
         let cycles = gaps.iter().map(|gap| {
             now += u128::from(gap.cycles()?);

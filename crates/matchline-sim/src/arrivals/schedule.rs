@@ -27,7 +27,7 @@ impl Schedule {
 
     /// The seconds from the first packet to this one. One with no time follows the last at once.
     pub fn seconds_until(&mut self, packet: &Packet) -> f64 {
-        match self.spacing.step_to(packet) {
+        match self.spacing.step_to(packet.stamp()) {
             Some(Step::Gap(ticks)) => self.ticks_so_far += u128::from(ticks),
             // Nobody means to wait for days, or for the decades after a stray 1970.
             Some(Step::Jump(_)) | None => {}

@@ -1,6 +1,6 @@
 //! How far apart packets are, whatever device they come to.
 
-use matchline_capture::Packet;
+use matchline_capture::Stamp;
 use serde::{Deserialize, Serialize};
 
 use super::timestamps::{Step, Timestamps};
@@ -42,7 +42,7 @@ impl Arrivals {
         }
     }
 
-    /// Under a rate, the ticks from a frame of this [length](length_without_fcs) to the next.
+    /// Under a rate, the ticks from a frame of this [length](Stamp::length_without_fcs) to the next.
     #[inline(always)]
     pub(crate) fn ticks_taken(self, length: u32) -> u64 {
         match self {
@@ -53,13 +53,7 @@ impl Arrivals {
     }
 }
 
-/// A packet's length, less any frame check sequence that its capture says is counted in it.
-#[inline]
-pub fn length_without_fcs(packet: &Packet) -> u32 {
-    packet.length().saturating_sub(packet.fcs_length())
-}
-
-/// The bits that a frame of this [length](length_without_fcs) takes on an Ethernet link.
+/// The bits that a frame of this [length](Stamp::length_without_fcs) takes on an Ethernet link.
 #[inline]
 pub fn wire_bits(length: u32) -> u64 {
     const CHECK_SEQUENCE: u64 = 4;
@@ -85,13 +79,13 @@ impl Spacing {
 
     /// The step in ticks from the previous packet to this one; `None` if nothing says when it comes.
     #[inline(always)]
-    pub(super) fn step_to(&mut self, packet: &Packet) -> Option<Step> {
-        let by_timestamp = packet.timestamp().map(|time| self.timestamps.step_to(time));
+    pub(super) fn step_to(&mut self, stamp: Stamp) -> Option<Step> {
+        let by_timestamp = stamp.time().map(|time| self.timestamps.step_to(time));
         if self.arrivals == Arrivals::Timestamps {
             return by_timestamp;
         }
         let gap = self.previous_takes;
-        self.previous_takes = self.arrivals.ticks_taken(length_without_fcs(packet));
+        self.previous_takes = self.arrivals.ticks_taken(stamp.length_without_fcs());
         Some(Step::Gap(gap))
     }
 }

@@ -13,7 +13,7 @@
 //!                      `- a little early: from another queue
 //! ```
 
-use matchline_capture::{Packet, Timestamp};
+use matchline_capture::{Stamp, Timestamp};
 
 const SECOND: i64 = 1_000_000_000;
 const SECONDS_IN_A_DAY: i64 = 24 * 60 * 60;
@@ -119,18 +119,18 @@ impl Timestamps {
         self.steps_back_in_a_row = 0;
     }
 
-    /// Moves past all of `packets`, and gives the nanoseconds to the last, if that is within the day
+    /// Moves past all of `stamps`, and gives the nanoseconds to the last, if that is within the day
     /// and each is at least `least_gap` after the one before. Otherwise nothing changes.
     #[inline(always)]
-    pub(super) fn move_past_spaced(&mut self, packets: &[Packet], least_gap: u64) -> Option<u64> {
-        let last = packets.last()?.timestamp()?;
+    pub(super) fn move_past_spaced(&mut self, stamps: &[Stamp], least_gap: u64) -> Option<u64> {
+        let last = stamps.last()?.time()?;
         let total = self.ordinary_gap_to(last)?;
         if least_gap > total {
             return None;
         }
         let mut earliest = least_gap;
-        for packet in packets {
-            let since_start = self.ordinary_gap_to(packet.timestamp()?)?;
+        for stamp in stamps {
+            let since_start = self.ordinary_gap_to(stamp.time()?)?;
             if since_start < earliest {
                 return None;
             }

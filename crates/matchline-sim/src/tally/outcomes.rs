@@ -74,7 +74,7 @@ mod tests {
         let mut outcomes = Outcomes::default();
         // The first time, the table only learns.
         for _ in 0..2 {
-            tcam.find_outcomes(&[ssh; 3], |it| Some(it), Detail::Rules, 99, &mut outcomes);
+            tcam.find_outcomes(&[Some(ssh); 3][..], Detail::Rules, 99, &mut outcomes);
         }
         let mut counters = OutcomeCounters::new(outcomes.stored().unwrap().clone());
         counters.room = 8;

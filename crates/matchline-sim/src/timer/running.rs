@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use matchline_capture::Packet;
 use matchline_encoder::{Cycles, Figure};
 use matchline_tcam::internal::PacketOutcome;
 use matchline_tcam::{FirstSegment, Tcam};
 
 use crate::arrivals::Gap;
-use crate::batch::NOT_SERVED;
+use crate::batch::{Batch, NOT_SERVED};
 use crate::device::Device;
 use crate::queue::Queue;
 use crate::summary::{Distribution, Histogram, Period, TimelineRecorder};
@@ -21,7 +20,6 @@ const GENERAL_RUN: usize = 16;
 /// What the device needs to know of consecutive packets. The slices are of one length.
 #[derive(Clone, Copy)]
 pub(super) struct Traffic<'a> {
-    pub(super) packets: &'a [Packet],
     pub(super) outcomes: &'a [PacketOutcome],
     /// The gap before each packet, in the device's cycles.
     pub(super) gaps: &'a [Gap],
@@ -33,7 +31,6 @@ impl Traffic<'_> {
     #[inline(always)]
     fn skip(self, count: usize) -> Self {
         Self {
-            packets: &self.packets[count..],
             outcomes: &self.outcomes[count..],
             gaps: &self.gaps[count..],
             timeline_gaps: &self.timeline_gaps[count..],
@@ -83,7 +80,7 @@ impl RunningDevice {
         timeline: &mut TimelineRecorder,
         latencies: &mut [Cycles],
     ) {
-        let count = traffic.packets.len();
+        let count = traffic.outcomes.len();
         debug_assert_eq!(latencies.len(), count);
         let mut next = 0;
         while next < count {
@@ -96,7 +93,6 @@ impl RunningDevice {
             }
         }
         self.add_to_totals(traffic.outcomes, latencies);
-        self.count_survivors(traffic.packets, latencies);
     }
 
     /// A gap after which a packet is sure to find the device idle, if none has over `most_hits`.
@@ -108,13 +104,12 @@ impl RunningDevice {
     /// last of them in `cycles` from now, within the timeline's period.
     pub(super) fn serve_alone(
         &mut self,
-        (packets, outcomes): (&[Packet], &[PacketOutcome]),
+        outcomes: &[PacketOutcome],
         cycles: u64,
         timeline: &mut TimelineRecorder,
         latencies: &mut [Cycles],
     ) {
         let served = self.total_idle_latencies(outcomes, latencies);
-        self.count_survivors(packets, latencies);
         timeline.wait(cycles);
         timeline.record(Period { packets: served, dropped: 0, queue: served.min(1) });
         // Only the last can still be inside.
@@ -145,14 +140,15 @@ impl RunningDevice {
         served
     }
 
-    fn count_survivors(&mut self, packets: &[Packet], latencies: &[Cycles]) {
-        if let Some(first_segment) = &self.first_segment {
-            for (packet, &latency) in packets.iter().zip(latencies) {
-                if let Ok(header) = packet.header()
-                    && latency != NOT_SERVED
-                {
-                    self.survivors += u64::from(first_segment.survivors(header));
-                }
+    /// If the lines are segmented, counts those that pass their first segment for the packets of
+    /// `batch` that were served.
+    pub(super) fn count_survivors(&mut self, batch: &Batch, latencies: &[Cycles]) {
+        let Some(first_segment) = &self.first_segment else { return };
+        for (index, &latency) in latencies.iter().enumerate() {
+            if latency != NOT_SERVED
+                && let Ok(header) = batch.header(index)
+            {
+                self.survivors += u64::from(first_segment.survivors(&header));
             }
         }
     }

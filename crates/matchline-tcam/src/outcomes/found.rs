@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use matchline_rules::Header;
+
 use super::signature::{self, Signature};
 use super::slots::{OutcomeId, PacketOutcome};
 use super::stored::StoredOutcomes;
@@ -30,6 +32,8 @@ pub(super) struct Scratch {
     pub(super) signer: signature::Scratch,
     /// The signatures of the packets that the table did not answer.
     pub(super) missed: Vec<Signature>,
+    /// The headers of those that are being searched for together.
+    pub(super) block_headers: Vec<Option<Header>>,
 }
 
 impl Outcomes {

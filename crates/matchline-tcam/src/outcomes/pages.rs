@@ -1,7 +1,8 @@
 //! Finds the class of a value of up to 16 bits, in two steps.
 //!
 //! The value's high byte picks a *page* of 256 classes, and its low byte one of those. Equal pages
-//! are kept once, so the few that a field of ports needs stay in the cache.
+//! are kept once, so the few that a field of ports needs stay in the cache. One list of all
+//! ports would not, and is slower.
 //!
 //! ```text
 //! port    22 = bytes   0,  22     page 0:  0 0 0 ... 1 ... 0

@@ -4,10 +4,13 @@
 //! classes. So different classes never give the same signature, as they might with a hash. With 3
 //! protocol classes and 4 port classes, protocol class 2 and port class 1 make 2 + 1 x 3 = 5.
 
+use std::ops::Range;
+
 use matchline_rules::{Family, Field, Header};
 
 use super::addresses::{MOST_SIGNED, V4Classes, V6Runs};
 use super::classes::{Class, Detail, Runs};
+use super::headers::Headers;
 use super::pages::Pages;
 use crate::fields::{ADDRESSES, FIVE_TUPLE};
 use crate::kernel::{Instructions, pass};
@@ -58,27 +61,32 @@ struct NarrowDigit {
     weight: u64,
 }
 
-/// The memory in which packets are signed.
+/// The memory in which packets are signed. A packet's *place* is its index among those.
 #[derive(Clone, Debug)]
 pub(super) struct Scratch {
+    /// The sources and the destinations, by place. Those of packets that are not IPv4 are stale.
     v4_addresses: [[u32; MOST_SIGNED]; 2],
-    classes: [Link; MOST_SIGNED],
-    /// The packets that are not IPv4.
-    other_packets: Vec<usize>,
-    v6_packets: Vec<usize>,
-    v6_addresses: Vec<u128>,
+    /// The places of the packets whose headers must be asked for one by one.
+    slow: Vec<usize>,
+    without_header: Vec<usize>,
+    v6_places: Vec<usize>,
+    /// The sources and the destinations of `v6_places`.
+    v6_addresses: [Vec<u128>; 2],
     v6_classes: Vec<Class>,
+    /// The class of one address of each packet, by place.
+    classes: [Link; MOST_SIGNED],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
         Self {
             v4_addresses: [[0; MOST_SIGNED]; 2],
-            classes: [Link::default(); MOST_SIGNED],
-            other_packets: Vec::new(),
-            v6_packets: Vec::new(),
-            v6_addresses: Vec::new(),
+            slow: Vec::new(),
+            without_header: Vec::new(),
+            v6_places: Vec::new(),
+            v6_addresses: Default::default(),
             v6_classes: Vec::new(),
+            classes: [Link::default(); MOST_SIGNED],
         }
     }
 }
@@ -123,74 +131,123 @@ impl Signer {
 
     /// Writes the signature of each of `packets`, of which there are at most [`MOST_SIGNED`].
     #[inline(always)]
-    pub(super) fn sign<P>(
+    pub(super) fn sign(
         &self,
         cpu: impl Instructions,
-        packets: &[P],
-        header: &impl Fn(&P) -> Option<&Header>,
+        headers: &(impl Headers + ?Sized),
+        packets: Range<usize>,
         scratch: &mut Scratch,
         signatures: &mut [Signature],
     ) {
         debug_assert!(packets.len() == signatures.len() && packets.len() <= MOST_SIGNED);
-        pass!(cpu, self.start(packets, header, scratch, signatures));
-        for digit in &self.others {
-            pass!(cpu, digit.add_to(packets, header, signatures));
+        scratch.slow.clear();
+        if self.others.is_empty() {
+            pass!(cpu, self.start_quick(headers, packets.clone(), scratch, signatures));
+        } else {
+            scratch.slow.extend(0..packets.len());
         }
+        let header = |place| headers.header(packets.start + place);
+        pass!(cpu, self.start_slow(header, scratch, signatures));
 
-        // Every packet goes through the IPv4 classes, and those of IPv6 are then put right.
-        let has_header = |&index: &usize| header(&packets[index]).is_some();
-        scratch.v6_packets.clear();
-        scratch.v6_packets.extend(scratch.other_packets.iter().copied().filter(has_header));
-        for (nth, (digit, field)) in self.addresses.iter().zip(ADDRESSES).enumerate() {
-            let classes = &mut scratch.classes[..packets.len()];
-            if scratch.other_packets.len() < packets.len() {
-                pass!(cpu, digit.v4.find(cpu, &scratch.v4_addresses[nth], classes));
-            }
-            if !scratch.other_packets.is_empty() {
-                let address = |index: usize| header(&packets[index])?.get(field);
-                digit.put_others_right(address, scratch);
-            }
-            pass!(cpu, {
-                for (signature, link) in signatures.iter_mut().zip(&scratch.classes) {
-                    signature.add(link.class(), digit.weight);
-                }
-            });
+        for nth in 0..ADDRESSES.len() {
+            self.add_address(cpu, nth, scratch, signatures);
         }
-
-        for &index in scratch.other_packets.iter().filter(|index| !has_header(index)) {
-            signatures[index] = Signature::NO_HEADER;
+        for &place in &scratch.without_header {
+            signatures[place] = Signature::NO_HEADER;
         }
     }
 
     /// The one pass that most packets need over their headers. It starts each signature with the
     /// protocol and the ports, and copies out the addresses.
     #[inline(always)]
-    fn start<P>(
+    fn start_quick(
         &self,
-        packets: &[P],
-        header: &impl Fn(&P) -> Option<&Header>,
+        headers: &(impl Headers + ?Sized),
+        packets: Range<usize>,
         scratch: &mut Scratch,
         signatures: &mut [Signature],
     ) {
-        scratch.other_packets.clear();
-        let [sources, destinations] = &mut scratch.v4_addresses;
-        let addresses = sources.iter_mut().zip(destinations);
-        for (index, ((packet, signature), (src, dst))) in
-            packets.iter().zip(signatures).zip(addresses).enumerate()
-        {
-            match header(packet) {
-                Some(header) if header.family() == Family::V4 => {
-                    *signature = self.of_transport(header);
-                    *src = header.get(Field::Src).unwrap_or(0) as u32;
-                    *dst = header.get(Field::Dst).unwrap_or(0) as u32;
+        let Scratch { v4_addresses: [sources, destinations], slow, .. } = scratch;
+        // Knowing these, the compiler leaves out the bounds checks.
+        assert!(packets.len() <= MOST_SIGNED && packets.len() <= signatures.len());
+        headers.for_each_quick(
+            packets,
+            #[inline(always)]
+            |place, header| match header {
+                Some(header) => {
+                    signatures[place] = self.of_transport(&header);
+                    sources[place] = header.get(Field::Src).unwrap_or(0) as u32;
+                    destinations[place] = header.get(Field::Dst).unwrap_or(0) as u32;
                 }
-                other => {
-                    std::hint::cold_path();
-                    *signature = other.map_or(Signature(0), |header| self.of_transport(header));
-                    scratch.other_packets.push(index);
+                None => slow.push(place),
+            },
+        );
+    }
+
+    /// The same for the slow packets, which may be of any kind, and with the other fields too.
+    #[inline(always)]
+    fn start_slow(
+        &self,
+        header: impl Fn(usize) -> Option<Header>,
+        scratch: &mut Scratch,
+        signatures: &mut [Signature],
+    ) {
+        scratch.without_header.clear();
+        scratch.v6_places.clear();
+        scratch.v6_addresses.iter_mut().for_each(Vec::clear);
+        for &place in &scratch.slow {
+            let Some(header) = header(place) else {
+                signatures[place] = Signature(0);
+                scratch.without_header.push(place);
+                continue;
+            };
+            let mut signature = self.of_transport(&header);
+            for digit in &self.others {
+                signature.add(digit.pages.class_of(header.get(digit.field)), digit.weight);
+            }
+            signatures[place] = signature;
+
+            for (nth, field) in ADDRESSES.into_iter().enumerate() {
+                let address = header.get(field).unwrap_or(0);
+                match header.family() {
+                    Family::V4 => scratch.v4_addresses[nth][place] = address as u32,
+                    Family::V6 => scratch.v6_addresses[nth].push(address),
                 }
             }
+            if header.family() == Family::V6 {
+                scratch.v6_places.push(place);
+            }
         }
+    }
+
+    /// Adds the class of the `nth` of [`ADDRESSES`] to each signature. Every packet is taken for
+    /// IPv4, and those of IPv6 are then put right.
+    #[inline(always)]
+    fn add_address(
+        &self,
+        cpu: impl Instructions,
+        nth: usize,
+        scratch: &mut Scratch,
+        signatures: &mut [Signature],
+    ) {
+        let AddressDigit { v4, v6, weight } = &self.addresses[nth];
+        let classes = &mut scratch.classes[..signatures.len()];
+        if scratch.v6_places.len() < signatures.len() {
+            pass!(cpu, v4.find(cpu, &scratch.v4_addresses[nth], classes));
+        }
+        if !scratch.v6_places.is_empty() {
+            scratch.v6_classes.resize(scratch.v6_places.len(), 0);
+            pass!(cpu, v6.find(&scratch.v6_addresses[nth], &mut scratch.v6_classes));
+            for (&place, &class) in scratch.v6_places.iter().zip(&scratch.v6_classes) {
+                classes[place] = Link::to_class(class);
+            }
+        }
+        let weight = *weight;
+        pass!(cpu, {
+            for (signature, link) in signatures.iter_mut().zip(&*classes) {
+                signature.add(link.class(), weight);
+            }
+        });
     }
 
     /// The part of a signature that the protocol and the ports make.
@@ -202,38 +259,5 @@ impl Signer {
             signature.add(digit.pages.class_of(header.get(field)), digit.weight);
         }
         signature
-    }
-}
-
-impl NarrowDigit {
-    #[inline(always)]
-    fn add_to<P>(
-        &self,
-        packets: &[P],
-        header: &impl Fn(&P) -> Option<&Header>,
-        signatures: &mut [Signature],
-    ) {
-        for (packet, signature) in packets.iter().zip(signatures) {
-            let value = header(packet).and_then(|header| header.get(self.field));
-            signature.add(self.pages.class_of(value), self.weight);
-        }
-    }
-}
-
-impl AddressDigit {
-    /// Sets the classes of the packets that are not IPv4. `address` gives that of one that is IPv6.
-    fn put_others_right(&self, address: impl Fn(usize) -> Option<u128>, scratch: &mut Scratch) {
-        let Scratch { classes, other_packets, v6_packets, v6_addresses, v6_classes, .. } = scratch;
-        // A class left from other rules could make the sum overflow.
-        for &index in &*other_packets {
-            classes[index] = Link::to_class(0);
-        }
-        v6_addresses.clear();
-        v6_addresses.extend(v6_packets.iter().filter_map(|&index| address(index)));
-        v6_classes.resize(v6_packets.len(), 0);
-        self.v6.find(v6_addresses, v6_classes);
-        for (&index, &class) in v6_packets.iter().zip(&*v6_classes) {
-            classes[index] = Link::to_class(class);
-        }
     }
 }

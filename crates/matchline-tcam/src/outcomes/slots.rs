@@ -37,9 +37,9 @@ impl PacketOutcome {
     pub(super) const NO_HEADER: Self = Self(0);
 
     #[inline(always)]
-    pub(super) fn new(id: OutcomeId, hits: usize) -> Self {
+    pub(super) const fn new(id: OutcomeId, hits: usize) -> Self {
         debug_assert!(hits < u32::MAX as usize);
-        Self((hits as u64 + 1) << 32 | u64::from(id.0))
+        Self((hits as u64 + 1) << 32 | id.0 as u64)
     }
 
     /// The stored outcome that the packet was found to have.

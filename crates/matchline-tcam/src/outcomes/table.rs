@@ -2,19 +2,22 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use matchline_rules::Header;
-
 use super::addresses::MOST_SIGNED;
 use super::classes::Detail;
 use super::found::{Outcomes, Scratch};
+use super::headers::Headers;
 use super::policy::{Judgement, Lookups, Policy};
 use super::signature::{Signature, Signer};
 use super::slots::{OutcomeId, PacketOutcome, Slots};
 use super::stored::StoredOutcomes;
-use crate::hits::Hits;
+use crate::block::{Block, MOST_PACKETS};
+use crate::index::Index;
 use crate::kernel::{Instructions, Kernel, MOST_MARKS, Marks, pass, with_kernel};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
+
+/// The outcome of a packet that is still to be searched for, and is not known to lack a header.
+const UNANSWERED: PacketOutcome = PacketOutcome::new(OutcomeId::NONE, 0);
 
 /// One rule set's table for one [`Detail`]. All the threads that classify with those rules share it.
 #[derive(Debug)]
@@ -49,45 +52,30 @@ impl OutcomeTable {
         })
     }
 
-    /// Replaces the contents of `out` with the outcomes of `packets`, with the help of `table`.
+    /// Replaces the contents of `out` with the outcomes of the packets of `headers`. Those that
+    /// `table` does not answer are searched for in `index`.
     ///
-    /// `search` is given the indices of the packets that the table does not answer. It must add the
-    /// hits of the first of them, and of as many more as it has room for. The outcomes end at the
-    /// first packet that it leaves out.
+    /// Once the searches have given `most_addresses`, it leaves the rest of the packets out.
     #[inline]
-    pub(crate) fn find<P>(
+    pub(crate) fn find(
         table: Option<&Self>,
-        kernel: Kernel,
-        packets: &[P],
-        header: &impl Fn(&P) -> Option<&Header>,
-        search: impl FnOnce(&[u32], &mut Hits),
+        (index, kernel): (&Index, Kernel),
+        headers: &(impl Headers + ?Sized),
+        most_addresses: usize,
         out: &mut Outcomes,
     ) {
         out.clear();
-        let packets = &packets[..packets.len().min(u32::MAX as usize)];
-        let in_use = table.and_then(|table| Some((table, table.begin(packets.len())?)));
+        let count = headers.count().min(u32::MAX as usize);
+        let in_use = table.and_then(|table| Some((table, table.begin(count)?)));
         if let Some((table, (stored, _))) = &in_use {
             let slots = stored.slots();
-            with_kernel!(kernel, |cpu| table.look_up(cpu, &slots, packets, header, out));
+            with_kernel!(kernel, |cpu| table.look_up(cpu, &slots, headers, count, out));
         } else {
-            out.packets.resize(packets.len(), PacketOutcome::NO_HEADER);
-            out.searched.extend(0..packets.len() as u32);
+            out.packets.resize(count, UNANSWERED);
+            out.searched.extend(0..count as u32);
         }
 
-        search(&out.searched, &mut out.searched_hits);
-        if let Some(&first_left_out) = out.searched.get(out.searched_hits.len()) {
-            out.truncate(first_left_out as usize);
-        }
-        let mut without_header = 0;
-        for (&index, hits) in out.searched.iter().zip(out.searched_hits.counts()) {
-            // A packet that fired a line has a header, so most packets need not be looked at.
-            out.packets[index as usize] = if hits > 0 || header(&packets[index as usize]).is_some() {
-                PacketOutcome::new(OutcomeId::NONE, hits)
-            } else {
-                without_header += 1;
-                PacketOutcome::NO_HEADER
-            };
-        }
+        let without_header = search((index, kernel), headers, most_addresses, out);
         out.most_hits = with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
 
         if let Some((table, (stored, is_learning))) = in_use {
@@ -133,23 +121,24 @@ impl OutcomeTable {
     }
 
     /// Fills in the packets of `out` that `slots` have, and lists the others as to be searched for.
-    fn look_up<P>(
+    fn look_up(
         &self,
         cpu: impl Instructions,
         slots: &Slots,
-        packets: &[P],
-        header: &impl Fn(&P) -> Option<&Header>,
+        headers: &(impl Headers + ?Sized),
+        count: usize,
         out: &mut Outcomes,
     ) {
-        let Scratch { signer, missed } = &mut **out.scratch.get_or_insert_default();
+        let Scratch { signer, missed, .. } = &mut **out.scratch.get_or_insert_default();
         missed.clear();
         let mut signatures = [Signature::EMPTY; MOST_SIGNED];
         let mut outcomes = [PacketOutcome::NO_HEADER; MOST_SIGNED];
         let mut unsure = [const { Marks(0) }; MOST_SIGNED / MOST_MARKS];
-        for packets in packets.chunks(MOST_SIGNED) {
+        for first in (0..count).step_by(MOST_SIGNED) {
+            let packets = first..count.min(first + MOST_SIGNED);
             let signatures = &mut signatures[..packets.len()];
             let outcomes = &mut outcomes[..packets.len()];
-            self.signer.sign(cpu, packets, header, signer, signatures);
+            self.signer.sign(cpu, headers, packets.clone(), signer, signatures);
 
             pass!(cpu, {
                 let parts = signatures.chunks(MOST_MARKS).zip(outcomes.chunks_mut(MOST_MARKS));
@@ -162,7 +151,10 @@ impl OutcomeTable {
                     match slots.find(signatures[index]) {
                         Ok(outcome) => outcomes[index] = outcome,
                         Err(_) => {
-                            out.searched.push((out.packets.len() + index) as u32);
+                            let has_header = signatures[index] != Signature::NO_HEADER;
+                            outcomes[index] =
+                                if has_header { UNANSWERED } else { PacketOutcome::NO_HEADER };
+                            out.searched.push((first + index) as u32);
                             missed.push(signatures[index]);
                         }
                     }
@@ -187,6 +179,49 @@ fn guess(slots: &Slots, signatures: &[Signature], outcomes: &mut [PacketOutcome]
         marks = marks << 1 | u64::from(held != signature);
     }
     Marks(marks)
+}
+
+/// Searches for the packets that `out` lists, and fills in their outcomes. Gives how many of them
+/// have no header.
+fn search(
+    (index, kernel): (&Index, Kernel),
+    headers: &(impl Headers + ?Sized),
+    most_addresses: usize,
+    out: &mut Outcomes,
+) -> u64 {
+    let Outcomes { packets, searched, searched_hits, scratch, .. } = out;
+    let output = &mut searched_hits.output;
+    let mut without_header = 0;
+    let block_headers = &mut scratch.get_or_insert_default().block_headers;
+    for in_block in searched.chunks(index.block_len()) {
+        if output.addresses.len() >= most_addresses {
+            let first_left_out = in_block[0] as usize;
+            out.truncate(first_left_out);
+            break;
+        }
+        block_headers.clear();
+        block_headers.extend(in_block.iter().map(|&packet| match packets[packet as usize] {
+            PacketOutcome::NO_HEADER => None,
+            _ => headers.header(packet as usize),
+        }));
+        let mut listed = [None; MOST_PACKETS];
+        for (place, header) in listed.iter_mut().zip(&*block_headers) {
+            *place = header.as_ref();
+        }
+
+        let mut start = output.addresses.len();
+        let searched_before = output.ends.len();
+        index.search(kernel, Block::new(&listed[..in_block.len()]), &mut searched_hits.scratch, output);
+        for ((&packet, header), &end) in in_block.iter().zip(listed).zip(&output.ends[searched_before..]) {
+            packets[packet as usize] = match header {
+                Some(_) => PacketOutcome::new(OutcomeId::NONE, end - start),
+                None => PacketOutcome::NO_HEADER,
+            };
+            without_header += u64::from(header.is_none());
+            start = end;
+        }
+    }
+    without_header
 }
 
 /// Stores the outcomes of the packets that were searched for. Gives what [`StoredOutcomes::store`]

@@ -55,6 +55,11 @@ impl ReadBuffer {
         self.decoded.len() + self.frames.len()
     }
 
+    /// Whether every packet is a frame that is still to be decoded.
+    pub(crate) fn has_only_frames(&self) -> bool {
+        self.decoded.is_empty() && self.frames.has_only_frames()
+    }
+
     /// Appends all the packets to `out`, in order.
     pub(crate) fn decode(&self, out: &mut Vec<Packet>) {
         out.extend_from_slice(&self.decoded);

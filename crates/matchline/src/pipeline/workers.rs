@@ -96,9 +96,18 @@ impl Workers {
 
     fn work(&self) {
         let mut buffer = ReadBuffer::default();
-        while let Some((classifier, delivery)) = self.take_turn(&mut buffer) {
+        loop {
+            // The memory of the batch that was finished last is the likeliest to be in the cache.
+            let mut spare = self.last_stage.spare();
+            if let Some(frames) = spare.as_mut().and_then(Batch::clear) {
+                buffer.frames = frames;
+            }
+            let Some((classifier, delivery)) = self.take_turn(&mut buffer) else { break };
+
             let span = debug_span!("classify", packets = buffer.len()).entered();
-            if let Err(error) = guarded(|| self.classify(classifier, &mut buffer, &delivery)) {
+            let mut batch = spare.unwrap_or_else(|| Batch::empty(classifier.clone(), self.listing));
+            batch.set_classifier(&classifier);
+            if let Err(error) = guarded(|| self.classify(batch, &mut buffer, &delivery)) {
                 // If this fails, the run has ended already.
                 let _ = delivery.blocking_send(Err(error));
             }
@@ -145,25 +154,22 @@ impl Workers {
         lock(&self.turn)
     }
 
-    /// Decodes and classifies what was read, and delivers it as one batch or more.
+    /// Puts what was read in `batch`, which is empty, classifies it, and delivers it as one batch or
+    /// more.
     fn classify(
         &self,
-        classifier: Classifier,
+        mut batch: Batch,
         buffer: &mut ReadBuffer,
         delivery: &Delivery,
     ) -> Result<(), Error> {
-        let spare = self.last_stage.spare();
-        let mut batch = spare.unwrap_or_else(|| Batch::empty(classifier.clone(), self.listing));
-        let spare_frames = batch.clear();
-        batch.set_classifier(&classifier);
         batch.set_beginning(buffer.beginning.take());
-        buffer.decode(batch.packets_mut());
         if self.wants_records {
-            // The batch takes the frames, and leaves the memory of its old ones for the next read.
-            batch.set_frames(std::mem::replace(
-                &mut buffer.frames,
-                spare_frames.unwrap_or_default(),
-            ));
+            buffer.decode(batch.packets_mut());
+            batch.set_frames(std::mem::take(&mut buffer.frames));
+        } else if buffer.has_only_frames() {
+            batch.set_undecoded(std::mem::take(&mut buffer.frames));
+        } else {
+            buffer.decode(batch.packets_mut());
         }
 
         loop {

@@ -3,7 +3,6 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Mutex;
 
-use matchline_sim::internal::length_without_fcs;
 use matchline_sim::{Batch, Error};
 use tempfile::SpooledTempFile;
 
@@ -27,9 +26,9 @@ impl Spool {
 
     pub(super) fn append(&mut self, batch: &Batch) -> Result<(), Error> {
         let mut bytes = Vec::with_capacity(8 * batch.len());
-        for (packet, outcome) in batch.packets().iter().zip(batch.outcomes().packets()) {
+        for (stamp, outcome) in batch.stamps().iter().zip(batch.outcomes().packets()) {
             let hits = outcome.hits().map_or(SKIPPED, |hits| hits as u32);
-            bytes.extend(length_without_fcs(packet).to_ne_bytes());
+            bytes.extend(stamp.length_without_fcs().to_ne_bytes());
             bytes.extend(hits.to_ne_bytes());
         }
         let mut file = lock(&self.0);
