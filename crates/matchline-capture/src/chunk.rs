@@ -140,7 +140,11 @@ impl Chunk {
     /// Gives `each` the place of each of `frames` among them, and its header if it is of the
     /// commonest kind: TCP or UDP, straight over IPv4, over Ethernet.
     #[inline(always)]
-    pub fn for_each_plain_v4(&self, frames: Range<usize>, mut each: impl FnMut(usize, Option<Header>)) {
+    pub fn for_each_plain_v4(
+        &self,
+        frames: Range<usize>,
+        mut each: impl FnMut(usize, Option<Header>),
+    ) {
         debug_assert!(self.has_only_frames());
         let buffer = self.buffer.as_slice();
         for (place, slot) in self.contents.slots[frames].iter().enumerate() {

@@ -7,7 +7,6 @@ pub const MAX_PACKET: usize = 16 << 20;
 /// which more was captured.
 pub(crate) const USUAL_SNAP_LENGTH: u32 = 262_144;
 
-pub(crate) fn read_size() -> usize {
-    static S: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| std::env::var("RS").map_or(128, |it| it.parse().unwrap()) << 10);
-    *S
-}
+/// How much is read at a time: enough to spread the cost of a system call, and little enough to stay
+/// in a core's cache.
+pub(crate) const READ_SIZE: usize = 256 << 10;

@@ -69,6 +69,12 @@ impl Reader {
         self.container.format()
     }
 
+    /// Whether what is being read is compressed.
+    #[doc(hidden)]
+    pub fn is_unpacking(&self) -> bool {
+        self.source.is_unpacking()
+    }
+
     /// After the last packet: whether the input stopped part-way through another.
     pub fn cut_short(&self) -> Option<CutShort> {
         self.cut_short
@@ -113,7 +119,12 @@ impl Reader {
         let mut pending = 0..self.tail.len();
         chunk.space(pending.clone()).copy_from_slice(&self.tail);
         loop {
-            let mut window = Window::new(&chunk.buffer, pending.clone(), self.source.position(), &mut self.warnings);
+            let mut window = Window::new(
+                &chunk.buffer,
+                pending.clone(),
+                self.source.position(),
+                &mut self.warnings,
+            );
             let need = self.container.scan(&mut window, &mut chunk.contents)?;
             pending.start = window.at;
             if need == Need::Unpacking {
@@ -142,7 +153,8 @@ impl Reader {
         if let Some(offset) = self.source.trailing_bytes() {
             self.warnings.add(Cause::TrailingBytes, Place::CompressedOffset(offset));
         }
-        let mut window = Window::new(&chunk.buffer, pending, self.source.position(), &mut self.warnings);
+        let mut window =
+            Window::new(&chunk.buffer, pending, self.source.position(), &mut self.warnings);
         // Where a trace's compression stops short, its last number may have lost digits.
         if !(self.source.is_cut() && self.container.format() == Format::Trace) {
             self.container.finish(&mut window, &mut chunk.contents)?;

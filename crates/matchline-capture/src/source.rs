@@ -17,7 +17,7 @@ use self::read_ahead::HEADROOM;
 pub use self::read_ahead::ReadAhead;
 use self::unpack::{Halt, Unpacker, payload};
 use crate::error::Error;
-use crate::limits::read_size;
+use crate::limits::READ_SIZE;
 
 /// A download can compress a compressed file again, but a file can also unpack to itself for ever.
 const MAX_LAYERS: usize = 2;
@@ -41,7 +41,16 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { stream, plain_file: None, carried: Vec::new(), layers: 0, position: 0, ended: false, cut: false, trailing_bytes: None }
+        Self {
+            stream,
+            plain_file: None,
+            carried: Vec::new(),
+            layers: 0,
+            position: 0,
+            ended: false,
+            cut: false,
+            trailing_bytes: None,
+        }
     }
 
     pub(crate) fn of_file(file: ReadAhead) -> Self {
@@ -74,8 +83,12 @@ impl Source {
     }
 
     /// One read, into `buffer` from `start` on. Returns 0 at the end of the input.
-    pub(crate) fn read_at_end(&mut self, buffer: &mut Vec<u8>, start: usize) -> Result<usize, Error> {
-        let end = start + read_size();
+    pub(crate) fn read_at_end(
+        &mut self,
+        buffer: &mut Vec<u8>,
+        start: usize,
+    ) -> Result<usize, Error> {
+        let end = start + READ_SIZE;
         if buffer.len() < end {
             buffer.resize(end, 0);
         }
@@ -122,6 +135,10 @@ impl Source {
 
     pub(crate) fn trailing_bytes(&self) -> Option<u64> {
         self.trailing_bytes
+    }
+
+    pub(crate) fn is_unpacking(&self) -> bool {
+        self.layers > 0
     }
 
     pub(crate) fn can_unpack(&self) -> bool {

@@ -103,7 +103,11 @@ impl Batch {
     #[must_use = "the packets that this batch had no room for would be lost"]
     pub fn classify(&mut self) -> Option<Self> {
         let listing = self.results.listing();
-        self.find_outcomes(if listing == Listing::None { Detail::Rules } else { Detail::Addresses });
+        self.find_outcomes(if listing == Listing::None {
+            Detail::Rules
+        } else {
+            Detail::Addresses
+        });
         self.results.reset(listing);
         if listing != Listing::None {
             self.list_results();

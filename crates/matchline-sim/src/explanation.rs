@@ -43,7 +43,9 @@ impl Explanation {
         let drain = device.stage().drain(&fired);
         let entries =
             fired.iter().rev().filter_map(|&address| Some((address, tcam.entry(address)?)));
-        let matches = RuleLister::default().top(tcam, drain.addresses(), device.timing().match_limit()).to_vec();
+        let matches = RuleLister::default()
+            .top(tcam, drain.addresses(), device.timing().match_limit())
+            .to_vec();
         let latency = device.idle_latency(fired.len());
         Self {
             classifier: classifier.clone(),

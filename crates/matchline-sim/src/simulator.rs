@@ -9,9 +9,7 @@ use crate::device::DeviceSettings;
 use crate::error::Error;
 use crate::matches::RuleLister;
 use crate::setup::Setup;
-use crate::summary::{
-    Example, FIRST_PACKETS, Outcome, PacketCounts, RunReport, Summary,
-};
+use crate::summary::{Example, FIRST_PACKETS, Outcome, PacketCounts, RunReport, Summary};
 use crate::tally::{MatchTally, MatchTotals};
 use crate::timer::{Timer, TimerScratch};
 
@@ -106,7 +104,11 @@ impl Simulator {
             deepest_packet: self.deepest_packet.clone(),
             timeline: self.timer.timeline(),
             warnings: [self.tally.warnings(), self.timer.warnings()].concat(),
-            ..Summary::new(outcome, matches.rule_hits, RunReport::new(self.classifier().tcam().isa()))
+            ..Summary::new(
+                outcome,
+                matches.rule_hits,
+                RunReport::new(self.classifier().tcam().isa()),
+            )
         }
     }
 

@@ -262,7 +262,8 @@ impl Version {
             return;
         }
         for (index, outcome) in batch.outcomes().packets().iter().enumerate() {
-            if outcome.hits() == Some(0) && batch.header(index).is_ok_and(|it| permits.matches(&it)) {
+            if outcome.hits() == Some(0) && batch.header(index).is_ok_and(|it| permits.matches(&it))
+            {
                 self.implicitly_permitted += 1;
             }
         }

@@ -94,7 +94,12 @@ impl Timer {
 
     /// A short cut for a piece of a batch whose packets are so far apart that none waits for another.
     /// Then it does not matter on which cycle each arrives. Says whether the piece was such.
-    fn time_if_spaced(&mut self, batch: &Batch, piece: Range<usize>, latencies: &mut [Cycles]) -> bool {
+    fn time_if_spaced(
+        &mut self,
+        batch: &Batch,
+        piece: Range<usize>,
+        latencies: &mut [Cycles],
+    ) -> bool {
         let stamps = &batch.stamps()[piece.clone()];
         let idle_gap = self.running.idle_gap(batch.outcomes().most_hits().unwrap_or(0));
         let Some((cycles, clock)) = self.clock.after_spaced(stamps, idle_gap) else {

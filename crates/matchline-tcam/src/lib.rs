@@ -62,5 +62,7 @@ pub use ternary::Ternary;
 /// What matchline's other crates need of this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::outcomes::{Detail, Headers, OutcomeId, Outcomes, PacketOutcome, StoredOutcomes};
+    pub use crate::outcomes::{
+        Detail, Headers, OutcomeId, Outcomes, PacketOutcome, StoredOutcomes,
+    };
 }

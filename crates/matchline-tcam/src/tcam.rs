@@ -85,7 +85,18 @@ impl Tcam {
         let index = Index::new(&placed, options.ranges, entries);
         let Plan { layout, sharing, .. } = plan;
         let outcome_tables = Default::default();
-        Ok(Self { rules, options, layout, sharing, places, owners, index, outcome_tables, isa, kernel })
+        Ok(Self {
+            rules,
+            options,
+            layout,
+            sharing,
+            places,
+            owners,
+            index,
+            outcome_tables,
+            isa,
+            kernel,
+        })
     }
 
     /// The rules that were compiled.

@@ -50,7 +50,7 @@ impl Committer {
         let threads = thread_count(threads)?;
         let (classifier, veto) = rules.join(&setup)?;
         let simulator = Simulator::new(classifier, setup.device.clone(), setup.arrivals)?;
-        let monitor = Monitor::new(rules, simulator, Context::new(cancel, setup.arrivals), threads);
+        let monitor = Monitor::new(rules, simulator, Context::new(cancel, setup.arrivals, threads));
         Ok(Self { monitor, setup, sinks, has_written: false, veto: Some(veto) })
     }
 

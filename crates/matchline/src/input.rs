@@ -11,6 +11,7 @@ mod paced;
 mod packets;
 mod repeated;
 mod source;
+mod unpacking;
 
 use std::fmt;
 use std::io::Read;

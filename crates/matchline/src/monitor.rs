@@ -22,7 +22,6 @@ struct State {
     /// The simulator's count, where it can be read without waiting for a batch.
     packets: AtomicU64,
     context: Arc<Context>,
-    threads: usize,
     started: OnceLock<Instant>,
     ended: OnceLock<Ending>,
 }
@@ -35,18 +34,12 @@ struct Ending {
 }
 
 impl Monitor {
-    pub(crate) fn new(
-        rules: SharedRules,
-        simulator: Simulator,
-        context: Context,
-        threads: usize,
-    ) -> Self {
+    pub(crate) fn new(rules: SharedRules, simulator: Simulator, context: Context) -> Self {
         Self(Arc::new(State {
             rules,
             simulator: Mutex::new(simulator),
             packets: AtomicU64::new(0),
             context: Arc::new(context),
-            threads,
             started: OnceLock::new(),
             ended: OnceLock::new(),
         }))
@@ -66,7 +59,7 @@ impl Monitor {
     ///
     /// It takes time in proportion to the rules, so with many, call it off the runtime's threads.
     pub fn summary(&self) -> Summary {
-        let State { rules, simulator, context, threads, started, ended, .. } = &*self.0;
+        let State { rules, simulator, context, started, ended, .. } = &*self.0;
         let mut summary = lock(simulator).summary();
         // The simulator learns of new rules from their first packet, which may be long in coming.
         let in_force = rules.current();
@@ -79,7 +72,7 @@ impl Monitor {
         summary.run.seconds =
             started.get().map_or(0.0, |&start| (ending.time - start).as_secs_f64());
         summary.run.cancelled = ending.cancelled;
-        summary.run.threads = *threads;
+        summary.run.threads = context.threads;
         summary.run.live = context.live_report(summary.packets.read);
         summary
     }
@@ -105,7 +98,7 @@ impl Monitor {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.0.threads
+        self.0.context.threads
     }
 
     pub(crate) fn begin(&self) {

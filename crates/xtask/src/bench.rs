@@ -1,9 +1,11 @@
 //! `cargo xtask bench`: replays against DPDK's ACL library, with the answers checked.
 
 mod dpdk;
+mod memory;
 pub(crate) mod replay;
 mod stages;
 mod turns;
+mod variants;
 mod workload;
 
 use std::path::{Path, PathBuf};
@@ -20,9 +22,9 @@ use crate::plot::{Axis, Chart};
 
 const GROWTH: [u32; 4] = [1_000, 10_000, 100_000, 1_000_000];
 
-/// Race replays against DPDK's ACL library, and print the table of docs/performance.md
+/// Race replays against DPDK's ACL library, and print the tables of docs/performance.md
 ///
-/// Needs Linux, taskset, GNU time, a C compiler, pkg-config and Debian's libdpdk-dev.
+/// Needs Linux, taskset, GNU time, a C compiler, pkg-config, and Debian's libdpdk-dev, isal and zstd.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// Rule files or folders. Those that DPDK cannot hold are measured against the first
@@ -44,6 +46,10 @@ pub(crate) struct Args {
     /// Instead, plot speed from 1,000 to a million generated rules in docs/img/growth.svg
     #[arg(long, conflicts_with = "rules")]
     growth: bool,
+
+    /// Instead, print the peak memory after 1, 10 million and 100 million packets
+    #[arg(long, conflicts_with = "growth")]
+    memory: bool,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
@@ -52,7 +58,6 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     if args.growth {
         return growth(&args, &binary, scratch.path());
     }
-    let peer = dpdk::build(scratch.path())?;
     let mut paths = args.rules.clone();
     if paths.is_empty() {
         for (&count, &kind) in
@@ -65,18 +70,25 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let load = |path: &Path, name| {
         Workload::new(path, args.vars.as_deref(), args.packets, &scratch.path().join(name))
     };
+    if args.memory {
+        println!("| Rules | MB at the start | After 10 million packets | After 100 million |");
+        println!("|---|--:|--:|--:|");
+        return paths.iter().try_for_each(|path| memory::print_row(&binary, &load(path, "any")?));
+    }
+    let peer = dpdk::build(scratch.path())?;
     let first = load(&paths[0], "first")?;
     let bench = Bench { args: &args, binary: &binary, peer: &peer, first: &first };
     println!(
-        "| Rules | Hits | Mpps | Against | Ratio | 2 cores | AVX-512, AVX2 | Read, decode, search, rest (ns) \
-         | Bare read | Start (s) | DPDK build | MB |"
+        "| Rules | Hits | Searched | Mpps | Against | Ratio | 2 cores | Table | AVX-512, AVX2 \
+         | Read, classify, commit (ns) | Bare read | Start (s) | DPDK build | MB |"
     );
-    println!("|---|--:|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+    println!("|---|--:|--:|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
     let mut ratios = Vec::from_iter(bench.row(&first)?);
     for path in &paths[1..] {
         ratios.extend(bench.row(&load(path, "other")?)?);
     }
-    bench.variants()?;
+    // It is no realistic set, so it is left out of the mean.
+    bench.row(&load(&workload::no_repeats(scratch.path())?, "other")?)?;
     if !ratios.is_empty() {
         let mean = |pick: fn(&(f64, f64)) -> f64| {
             (ratios.iter().map(|it| pick(it).ln()).sum::<f64>() / ratios.len() as f64).exp()
@@ -88,7 +100,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
             "\nOne core: {one:.2}x DPDK (geometric mean), worst {worst:.2}x. Two cores: {two:.2}x one."
         );
     }
-    Ok(())
+    println!();
+    variants::print(&args, &binary, &first)
 }
 
 struct Bench<'a> {
@@ -121,12 +134,13 @@ impl Bench<'_> {
             true => ours.clone().with("--isa", &isa.to_string()).timed(1),
             false => Ok(Box::new(|| Ok(f64::NAN)) as Timed<'_>),
         };
-        let [theirs, one, two, avx512, avx2, portable] = best_of(
+        let [theirs, one, two, without_table, avx512, avx2, portable] = best_of(
             rounds,
             [
                 against,
                 ours.clone().timed(rounds)?,
                 ours.clone().cores(2).timed(rounds)?,
+                ours.clone().with("--max-outcomes", "0").timed(rounds)?,
                 forced(Isa::Avx512)?,
                 forced(Isa::Avx2)?,
                 forced(Isa::Portable)?,
@@ -139,10 +153,10 @@ impl Bench<'_> {
         let gain = |seconds: f64| {
             if seconds.is_finite() { format!("{:.1}x", portable / seconds) } else { "-".into() }
         };
-        let rest = (one - stages.read - stages.decode - stages.search).max(0.0);
         let cells = [
             workload.name.clone(),
             format!("{hits:.1}"),
+            format!("{:.1}%", 100.0 * stages.searched as f64 / self.args.packets as f64),
             format!("{:.1}", mpps(one)),
             format!(
                 "{} at {:.1}",
@@ -151,39 +165,16 @@ impl Bench<'_> {
             ),
             format!("{:.2}x", theirs / one),
             format!("{:.2}x", one / two),
+            format!("{:.2}x", without_table / one),
             format!("{}, {}", gain(avx512), gain(avx2)),
-            [stages.read, stages.decode, stages.search, rest].map(nanoseconds).join(", "),
-            format!("{:.0}x", one / stages.bare_read),
+            [stages.read, stages.classify, stages.commit].map(nanoseconds).join(", "),
+            format!("{:.0}x", one / stages::bare_read(&workload.capture, rounds)?),
             format!("{start:.2}"),
             build.map_or("-".into(), |build| format!("{:.0}x", build / start)),
             ours.peak_megabytes()?.to_string(),
         ];
         println!("| {} |", cells.join(" | "));
         Ok(build.map(|_| (theirs / one, one / two)))
-    }
-
-    /// Prints the rows for the first set with records, and from pcapng.
-    fn variants(&self) -> anyhow::Result<()> {
-        let rounds = self.args.rounds;
-        let plain = self.replay(self.first);
-        let name = &self.first.name;
-        let pcapng = self.first.as_pcapng()?;
-        let variants = [
-            ("records", plain.clone().with("--records", "/dev/null")),
-            ("pcapng", plain.clone().input(&pcapng)),
-        ];
-        for (variant, replay) in variants {
-            let [without, with] =
-                best_of(rounds, [plain.clone().timed(rounds)?, replay.timed(rounds)?])?;
-            let mpps = |seconds: f64| self.args.packets as f64 / seconds / 1e6;
-            let ours = mpps(with);
-            let theirs = mpps(without);
-            println!(
-                "| {name}, {variant} | | {ours:.1} | {name} at {theirs:.1} | {:.2}x | | | | | | | |",
-                ours / theirs
-            );
-        }
-        Ok(())
     }
 }
 

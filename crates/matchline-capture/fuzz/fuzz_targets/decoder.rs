@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
-use matchline_capture::{Frame, LinkType, Packet, decode, synthesize};
+use matchline_capture::{Chunk, Frame, LinkType, Packet, decode, synthesize};
 
 static LINKS: LazyLock<Vec<LinkType>> =
     LazyLock::new(|| (0..=u16::MAX).map(LinkType::new).filter(|l| l.is_supported()).collect());
@@ -19,6 +19,11 @@ fuzz_target!(|frame: &[u8]| {
         assert_eq!((again.src(), again.dst()), (header.src(), header.dst()));
         assert_eq!((again.proto(), again.fragment()), (header.proto(), header.fragment()));
     }
+    let mut chunk = Chunk::default();
+    chunk.push(Frame::new(LinkType::ETHERNET, None, frame.len() as u32, frame));
+    chunk.for_each_plain_v4(0..1, |_, header| {
+        assert!(header.is_none_or(|header| decode(LinkType::ETHERNET, frame) == Ok(header)));
+    });
     // A service tag keeps a frame off the decoder's short cut, and must change nothing else. Only
     // ISL, which is told by its address, cannot have one.
     if let Some((addresses, rest)) = frame.split_at_checked(12)

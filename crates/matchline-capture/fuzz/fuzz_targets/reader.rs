@@ -53,13 +53,18 @@ fn read_again(input: &[u8], piece: usize) -> Result<Outcome, Error> {
 }
 
 fuzz_target!(|input: &[u8]| {
+    let piece = 1 + input.len() % 61;
     let mut whole = Outcome::default();
     let mut writer = Writer::new(Vec::new());
     match read(input, usize::MAX, &mut whole, &mut writer) {
-        // How much comes out of damaged compression depends on the size of the reads.
-        Err(error) => assert!(!error.to_string().contains(|c: char| c.is_control() && c != '\n')),
+        Err(error) => {
+            assert!(!error.to_string().contains(|c: char| c.is_control() && c != '\n'));
+            let mut in_pieces = Outcome::default();
+            let again = read(input, piece, &mut in_pieces, &mut Writer::new(Vec::new()));
+            assert!(again.is_err() || in_pieces.packets.len() >= ENOUGH);
+        }
         Ok(()) if whole.packets.len() >= ENOUGH => {}
-        Ok(()) => assert_eq!(read_again(input, 1 + input.len() % 61).unwrap(), whole),
+        Ok(()) => assert_eq!(read_again(input, piece).unwrap(), whole),
     }
 
     let reread = match read_again(&writer.finish().unwrap(), usize::MAX) {

@@ -49,7 +49,10 @@ impl GzipMember {
             Ok(Status::Ok | Status::BufError) => None,
             Ok(Status::StreamEnd) => Some(Ok(())),
             Err(error) => {
-                let problem = error.message().unwrap_or("it cannot be unpacked");
+                let problem = match error.message() {
+                    Some("incorrect data check") => "the checksum does not match",
+                    other => other.unwrap_or("it cannot be unpacked"),
+                };
                 Some(Err(io::Error::new(ErrorKind::InvalidData, problem)))
             }
         };

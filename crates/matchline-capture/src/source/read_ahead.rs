@@ -14,7 +14,7 @@ use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::limits::read_size;
+use crate::limits::READ_SIZE;
 
 /// The most blocks that are loaded before the reader wants them.
 const MOST_AHEAD: usize = 8;
@@ -60,7 +60,9 @@ struct Block {
 
 impl ReadAhead {
     /// A file that `read_at` reads. It is given a buffer and an offset, and must never block for long.
-    pub fn new(read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync + 'static,
+    ) -> Self {
         Self(Arc::new(Shared { read_at: Box::new(read_at), state: Mutex::default() }))
     }
 
@@ -76,7 +78,7 @@ impl ReadAhead {
             return false;
         }
         let offset = state.next_offset;
-        state.next_offset += read_size() as u64;
+        state.next_offset += READ_SIZE as u64;
         let buffer = state.spare.pop().unwrap_or_default();
         let block = Arc::new(Mutex::new(Block { buffer, ..Block::default() }));
         let mut loading = lock(&block);
@@ -147,13 +149,13 @@ impl State {
 
 impl Block {
     fn load(&mut self, read_at: &ReadAt, offset: u64) {
-        let size = HEADROOM + CACHE_LINE + read_size();
+        let size = HEADROOM + CACHE_LINE + READ_SIZE;
         if self.buffer.len() < size {
             self.buffer.resize(size, 0);
         }
         let start = HEADROOM + self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         let count = loop {
-            match read_at(&mut self.buffer[start..start + read_size()], offset) {
+            match read_at(&mut self.buffer[start..start + READ_SIZE], offset) {
                 Ok(count) => break count,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => {
@@ -163,7 +165,7 @@ impl Block {
             }
         };
         self.unread = start..start + count;
-        self.is_short = count < read_size();
+        self.is_short = count < READ_SIZE;
     }
 }
 

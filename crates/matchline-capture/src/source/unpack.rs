@@ -56,7 +56,11 @@ impl Read for Unpacker {
                 State::Gzip(mut member, mut input) => {
                     let read = member.read(&mut input, buffer);
                     count = read.map_err(|error| explain("gzip", error, &mut input))?;
-                    if count > 0 { State::Gzip(member, input) } else { State::BetweenMembers(input) }
+                    if count > 0 {
+                        State::Gzip(member, input)
+                    } else {
+                        State::BetweenMembers(input)
+                    }
                 }
                 State::Zstd(mut input) => {
                     let read = self.zstd.read_frame(&mut input, buffer);

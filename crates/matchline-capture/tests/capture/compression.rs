@@ -108,8 +108,8 @@ fn damage_comes_after_the_good_packets() {
         *bytes.iter_mut().nth_back(from_end).unwrap() ^= 1;
         read(bytes).error_after(20)
     };
-    assert_snapshot!(flip(gzip(&file), 5), @"damaged at byte offset 1184: bad gzip data: corrupt gzip stream does not have a matching checksum");
-    assert_snapshot!(flip(zstd(&file), 0), @"damaged at byte offset 1184: bad zstd data: the checksum does not match");
+    assert_snapshot!(flip(gzip(&file), 5), @"damaged at byte offset 1184: bad gzip data: the checksum does not match");
+    assert_snapshot!(flip(zstd(&file), 0), @"damaged at byte offset 1184: bad zstd data: Restored data doesn't match checksum");
     let reserved_block = bytes![open_zstd_frame(20, &file), [6, 0, 0]];
     assert!(
         read(reserved_block).error_after(20).starts_with("damaged at byte offset 1184: bad zstd")
@@ -117,8 +117,19 @@ fn damage_comes_after_the_good_packets() {
 }
 
 #[test]
+fn damage_in_the_middle_of_a_read_loses_nothing_before_it() {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(&pcap_of(20).bytes).unwrap();
+    encoder.flush().unwrap();
+    let reserved_block = bytes![encoder.get_ref(), [6, 0, 0]];
+    assert_snapshot!(read(reserved_block).error_after(20), @"damaged at byte offset 1184: bad gzip data: invalid block type");
+}
+
+#[test]
 fn zstd_windows_are_limited() {
     let frame = |window| bytes![open_zstd_frame(window, &pcap_of(1).bytes), [1, 0, 0]];
     assert_eq!(read(frame(27)).clean().len(), 1);
+    let single_segment = bytes![ZSTD_MAGIC, [0xa0], (1_u32 << 28).to_le_bytes(), [0; 20]];
+    assert!(read(single_segment).error_after(0).contains("asks for 268435456 bytes"));
     assert_snapshot!(read(frame(31)).error_after(0), @"at byte offset 0: a zstd frame asks for 2147483648 bytes, over the limit of 128 MiB a zstd window");
 }

@@ -14,6 +14,7 @@ mod outcome;
 mod pcap;
 mod pcapng;
 mod peers;
+mod read_ahead;
 mod recognition;
 mod rewriting;
 mod strategies;

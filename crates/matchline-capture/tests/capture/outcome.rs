@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use matchline_capture::{Chunk, CutShort, LinkType, Packet, Reader, Skip, Timestamp};
+use matchline_capture::{Chunk, CutShort, Error, LinkType, Packet, Reader, Skip, Timestamp};
 use matchline_rules::Header;
 
 /// The parts of a frame, owned.
@@ -39,8 +39,12 @@ pub(crate) fn read(input: impl AsRef<[u8]>) -> Outcome {
 }
 
 pub(crate) fn read_from(input: impl Read + Send + 'static) -> Outcome {
+    read_all(Reader::new(input))
+}
+
+pub(crate) fn read_all(reader: Result<Reader, Error>) -> Outcome {
     let mut outcome = Outcome::default();
-    let mut reader = match Reader::new(input) {
+    let mut reader = match reader {
         Ok(reader) => reader,
         Err(error) => return Outcome { error: Some(error.to_string()), ..outcome },
     };
@@ -51,7 +55,9 @@ pub(crate) fn read_from(input: impl Read + Send + 'static) -> Outcome {
             Ok(false) => break,
             Err(error) => outcome.error = Some(error.to_string()),
         }
+        let before = outcome.packets.len();
         chunk.decode(&mut outcome.packets);
+        assert_short_cuts_agree(&chunk, &outcome.packets[before..]);
         let frames = (0..chunk.len()).filter_map(|index| chunk.frame(index));
         let saved = frames.map(|f| (f.link(), f.timestamp(), f.length(), f.bytes().to_vec()));
         outcome.frames.extend(saved);
@@ -59,6 +65,19 @@ pub(crate) fn read_from(input: impl Read + Send + 'static) -> Outcome {
     outcome.cut_short = reader.cut_short();
     outcome.warnings = reader.warnings().iter().map(ToString::to_string).collect();
     outcome
+}
+
+/// What a replay reads of frames that it does not decode whole is what decoding them gives.
+fn assert_short_cuts_agree(chunk: &Chunk, decoded: &[Packet]) {
+    if !chunk.has_only_frames() {
+        return;
+    }
+    let mut stamps = Vec::new();
+    chunk.stamps(&mut stamps);
+    assert!(stamps.into_iter().eq(decoded.iter().map(Packet::stamp)));
+    chunk.for_each_plain_v4(0..chunk.len(), |at, header| {
+        assert!(header.is_none_or(|header| decoded[at].header() == Ok(&header)));
+    });
 }
 
 impl Outcome {

@@ -109,7 +109,8 @@ pub(crate) struct CompileArgs {
 
 impl CompileArgs {
     pub(crate) fn options(&self) -> Options {
-        let mut options = self.entries.options().max_entries(self.max_entries).max_outcomes(self.max_outcomes);
+        let mut options =
+            self.entries.options().max_entries(self.max_entries).max_outcomes(self.max_outcomes);
         if let Some(isa) = self.isa {
             options = options.isa(isa);
         }

@@ -197,7 +197,12 @@ impl RuleCounters {
     /// Counts so many `packets` that each matched the rules of `addresses`. Gives how many rules
     /// that is.
     #[inline]
-    pub(super) fn count_alike(&mut self, tcam: &Tcam, addresses: &[Address], packets: u64) -> usize {
+    pub(super) fn count_alike(
+        &mut self,
+        tcam: &Tcam,
+        addresses: &[Address],
+        packets: u64,
+    ) -> usize {
         let Some(&top) = addresses.first() else { return 0 };
         self.rules[tcam.owner(top).index()].first += packets;
         if let Method::ListedRules(limit) = self.method {

@@ -121,7 +121,11 @@ impl RunningDevice {
 
     /// Writes and totals the latencies that packets have on an idle device. Gives how many are served.
     #[inline(never)]
-    fn total_idle_latencies(&mut self, outcomes: &[PacketOutcome], latencies: &mut [Cycles]) -> u64 {
+    fn total_idle_latencies(
+        &mut self,
+        outcomes: &[PacketOutcome],
+        latencies: &mut [Cycles],
+    ) -> u64 {
         let timing = self.timing;
         let mut served = outcomes.len() as u64;
         let mut total_hits = 0;

@@ -27,7 +27,8 @@ impl Output {
     pub(crate) fn extend_from(&mut self, other: &Self, packets: Range<usize>) {
         let start_there = other.start_of(packets.start);
         let start_here = self.addresses.len();
-        self.addresses.extend_from_slice(&other.addresses[start_there..other.start_of(packets.end)]);
+        self.addresses
+            .extend_from_slice(&other.addresses[start_there..other.start_of(packets.end)]);
         self.ends.extend(other.ends[packets].iter().map(|end| end - start_there + start_here));
     }
 

@@ -228,7 +228,11 @@ mod tests {
 
     use super::*;
 
-    fn runs(field: Field, sets: impl IntoIterator<Item = ValueSet>, detail: Detail) -> Option<Runs> {
+    fn runs(
+        field: Field,
+        sets: impl IntoIterator<Item = ValueSet>,
+        detail: Detail,
+    ) -> Option<Runs> {
         let term = |set| Term::new(Some(Family::V4)).with(field, set);
         let terms: Vec<Term> = sets.into_iter().map(term).collect();
         let placed: Vec<_> =

@@ -169,7 +169,8 @@ mod tests {
             let vacancy = slots.find(Signature(number.pow(3))).unwrap_err();
             vacancy.fill(Signature(number.pow(3)), outcome(number));
         }
-        let is_displaced = |number: u64| slots.guesser()(Signature(number.pow(3))).1 != outcome(number);
+        let is_displaced =
+            |number: u64| slots.guesser()(Signature(number.pow(3))).1 != outcome(number);
         assert!((0..512).any(is_displaced));
 
         for slots in [&slots.grown(513), &slots] {

@@ -62,7 +62,12 @@ impl StoredOutcomes {
         debug_assert!((1..=Self::LIMIT).contains(&most_outcomes));
         let slots = Slots::with_room_for(most_outcomes.min(FIRST_ROOM));
         let lists = AddressLists { ends: vec![0], addresses: Vec::new(), is_full: false };
-        Self { most_outcomes, count: AtomicUsize::new(0), slots: RwLock::new(Arc::new(slots)), lists: RwLock::new(lists) }
+        Self {
+            most_outcomes,
+            count: AtomicUsize::new(0),
+            slots: RwLock::new(Arc::new(slots)),
+            lists: RwLock::new(lists),
+        }
     }
 
     /// How many outcomes there are. No [`OutcomeId`] that has been found is higher.
@@ -99,7 +104,8 @@ impl StoredOutcomes {
             }
             // Another packet may have brought it since this one was looked up.
             let Err(vacancy) = slots.find(signature) else { continue };
-            if count == self.most_outcomes || lists.addresses.len() + addresses.len() > most_addresses
+            if count == self.most_outcomes
+                || lists.addresses.len() + addresses.len() > most_addresses
             {
                 lists.is_full = true;
                 break;
@@ -107,7 +113,8 @@ impl StoredOutcomes {
             lists.addresses.extend_from_slice(addresses);
             lists.ends.push(lists.addresses.len() as u32);
             self.count.store(count + 1, Ordering::Relaxed);
-            vacancy.fill(signature, PacketOutcome::new(OutcomeId(count as u32 + 1), addresses.len()));
+            vacancy
+                .fill(signature, PacketOutcome::new(OutcomeId(count as u32 + 1), addresses.len()));
         }
 
         if lists.is_full {
@@ -130,7 +137,11 @@ impl fmt::Debug for StoredOutcomes {
 mod tests {
     use super::*;
 
-    fn store(stored: &StoredOutcomes, signatures: std::ops::Range<u64>, hits: usize) -> Option<f64> {
+    fn store(
+        stored: &StoredOutcomes,
+        signatures: std::ops::Range<u64>,
+        hits: usize,
+    ) -> Option<f64> {
         let addresses = vec![Address::new(9); hits];
         stored.store(signatures.map(|signature| (Signature(signature), &addresses[..])))
     }

@@ -76,7 +76,8 @@ impl OutcomeTable {
         }
 
         let without_header = search((index, kernel), headers, most_addresses, out);
-        out.most_hits = with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
+        out.most_hits =
+            with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
 
         if let Some((table, (stored, is_learning))) = in_use {
             let fullness = if is_learning { learn(&stored, out) } else { None };
@@ -211,8 +212,15 @@ fn search(
 
         let mut start = output.addresses.len();
         let searched_before = output.ends.len();
-        index.search(kernel, Block::new(&listed[..in_block.len()]), &mut searched_hits.scratch, output);
-        for ((&packet, header), &end) in in_block.iter().zip(listed).zip(&output.ends[searched_before..]) {
+        index.search(
+            kernel,
+            Block::new(&listed[..in_block.len()]),
+            &mut searched_hits.scratch,
+            output,
+        );
+        for ((&packet, header), &end) in
+            in_block.iter().zip(listed).zip(&output.ends[searched_before..])
+        {
             packets[packet as usize] = match header {
                 Some(_) => PacketOutcome::new(OutcomeId::NONE, end - start),
                 None => PacketOutcome::NO_HEADER,

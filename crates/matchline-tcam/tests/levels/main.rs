@@ -1,5 +1,6 @@
 //! The plain, hardware and fast levels give one answer.
 
+mod outcomes;
 mod strategies;
 
 use std::collections::BTreeSet;
@@ -23,8 +24,8 @@ fn options() -> impl Strategy<Value = Options> {
         .prop_map(|(ranges, share)| Options::new().ranges(ranges.parse().unwrap()).share(share))
 }
 
-/// The fast level's addresses for each header, which every instruction set must agree on and whose
-/// rules must be the plain level's.
+/// The fast level's addresses for each header, which every instruction set and every table of
+/// outcomes must agree on, and whose rules must be the plain level's.
 fn fast(rules: &Arc<RuleSet>, options: Options, headers: &[Header]) -> Vec<Vec<Address>> {
     let plain: Vec<Vec<RuleId>> = headers.iter().map(|it| rules.matches(it).collect()).collect();
     let mut hits = Hits::new();
@@ -43,7 +44,9 @@ fn fast(rules: &Arc<RuleSet>, options: Options, headers: &[Header]) -> Vec<Vec<A
                 may_fire_twice || addresses.is_sorted_by(|&a, &b| tcam.owner(a) < tcam.owner(b))
             );
         }
-        hits.iter().map(<[Address]>::to_vec).collect::<Vec<_>>()
+        let answers: Vec<_> = hits.iter().map(<[Address]>::to_vec).collect();
+        outcomes::check(rules, options.isa(isa), headers, &answers);
+        answers
     });
     answers.reduce(|a, b| (a == b).then_some(a).expect("instruction sets differ")).unwrap()
 }

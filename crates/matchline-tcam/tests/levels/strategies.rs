@@ -71,7 +71,7 @@ pub(crate) fn rules(most: usize) -> impl Strategy<Value = RuleSet> {
 pub(crate) fn needs_hash_tables() -> Rule {
     Rule::new(
         Term::new(Some(Family::V4))
-            .with(Field::Src, ValueSet::masked(0x6300_0063, 0xff00_00ff, 32)),
+            .with(Field::Src, ValueSet::masked(0x6300_0063, 0xffff_f0ff, 32)),
     )
 }
 

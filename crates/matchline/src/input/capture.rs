@@ -14,6 +14,7 @@ use tokio::io::AsyncRead;
 use super::bytes::{BackgroundReader, CountingReader, PollingReader};
 use super::context::Context;
 use super::source::{ReadBuffer, Source, only_once};
+use super::unpacking::{UnpackingThread, warnings_of};
 
 pub(super) enum Origin {
     /// A regular file, whose reads always return.
@@ -63,9 +64,16 @@ fn read_ahead(file: File) -> Result<ReadAhead, File> {
     Err(file)
 }
 
+/// Which thread runs a capture's reader.
+enum ReaderPlace {
+    /// The worker whose turn it is.
+    InTurn(Box<Reader>),
+    OwnThread(UnpackingThread),
+}
+
 /// A capture that a run is reading.
 struct Opened {
-    reader: Reader,
+    reader: ReaderPlace,
     /// If it is a file: what reads that, and how many of its bytes the run has been told of.
     file: Option<(ReadAhead, u64)>,
     context: Arc<Context>,
@@ -105,12 +113,21 @@ impl Capture {
         if let Some(origin) = self.origin.take() {
             let (reader, file) = origin.open(context)?;
             tracing::info!(input = self.name, format = %reader.format(), "reading");
+            // Only a file's reads are sure to return, so that such a thread would end.
+            let reader = if reader.is_unpacking() && file.is_some() && context.threads > 1 {
+                ReaderPlace::OwnThread(UnpackingThread::start(reader)?)
+            } else {
+                ReaderPlace::InTurn(Box::new(reader))
+            };
             context.set_file(file.clone());
             let file = file.map(|file| (file, 0));
             self.opened = Some(Opened { reader, file, context: context.clone() });
         }
         let Some(Opened { reader, file, .. }) = &mut self.opened else { return Ok(false) };
-        let has_packets = reader.read(&mut buffer.frames)?;
+        let has_packets = match reader {
+            ReaderPlace::InTurn(reader) => reader.read(&mut buffer.frames)?,
+            ReaderPlace::OwnThread(thread) => thread.read(&mut buffer.frames)?,
+        };
         if let Some((file, told)) = file {
             let position = file.position();
             context.add_bytes_read(position - std::mem::replace(told, position));
@@ -152,11 +169,12 @@ impl Drop for Capture {
     fn drop(&mut self) {
         let Some(Opened { reader, context, .. }) = &self.opened else { return };
         context.set_file(None);
-        for warning in reader.warnings() {
+        let warnings = match reader {
+            ReaderPlace::InTurn(reader) => warnings_of(reader),
+            ReaderPlace::OwnThread(thread) => thread.warnings(),
+        };
+        for warning in warnings {
             context.warn(format!("{}: {warning}", self.name));
-        }
-        if let Some(cut) = reader.cut_short() {
-            context.warn(format!("{}: {cut}", self.name));
         }
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Context {
     pub(crate) cancel: CancellationToken,
     /// When packets reach the device, which is also when a paced input gives them.
     pub(super) arrivals: Arrivals,
+    /// How many threads the run may keep busy.
+    pub(crate) threads: usize,
     /// Before decompression.
     bytes_read: AtomicU64,
     /// How many packets the input has given to the workers.
@@ -35,10 +37,11 @@ struct LiveCounts {
 }
 
 impl Context {
-    pub(crate) fn new(cancel: CancellationToken, arrivals: Arrivals) -> Self {
+    pub(crate) fn new(cancel: CancellationToken, arrivals: Arrivals, threads: usize) -> Self {
         Self {
             cancel,
             arrivals,
+            threads,
             bytes_read: AtomicU64::new(0),
             packets_given: AtomicU64::new(0),
             file: Mutex::default(),

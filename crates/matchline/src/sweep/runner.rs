@@ -59,7 +59,11 @@ impl Sweep {
         let _span = tracing::info_span!("sweep", groups = self.groups.len()).entered();
         let started = Instant::now();
         // Each row has its own arrivals, so a paced input goes by its timestamps.
-        let context = Arc::new(Context::new(self.progress.token().clone(), Arrivals::Timestamps));
+        let context = Arc::new(Context::new(
+            self.progress.token().clone(),
+            Arrivals::Timestamps,
+            self.run.threads,
+        ));
         let replayed = self.replay(input.limited_to(self.limit), &context);
         self.input_warnings.extend(context.warnings());
         let done = replayed.and_then(|()| self.find_max_rates());

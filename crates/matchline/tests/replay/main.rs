@@ -6,6 +6,7 @@ mod formats;
 mod implicit_permits;
 mod merging;
 mod model;
+mod outcomes;
 mod records;
 mod scenario;
 mod sinks;

@@ -160,6 +160,20 @@ fn packets() -> impl Strategy<Value = Vec<Packet>> {
     })
 }
 
+/// Packets that are about as far apart as one takes, so that in some runs of them none waits. A long
+/// pause at the start makes the periods of the timeline long enough to hold such a run.
+fn spaced_packets() -> impl Strategy<Value = Vec<Packet>> {
+    let packet = (header(), prop_oneof![30 => 0..40_u32, 1 => 2000..3000_u32]);
+    (5..80_u32, vec(packet, 0..120)).prop_map(|(least_gap, packets)| {
+        let mut nanos = 999_700_000;
+        let packet = |(at, (header, more))| {
+            nanos += if at == 1 { 299_000 } else { least_gap + more };
+            Packet::new(header, 60, Timestamp::new(1_700_000_000, nanos))
+        };
+        packets.into_iter().enumerate().map(packet).collect()
+    })
+}
+
 fn settings() -> impl Strategy<Value = DeviceSettings> {
     let counts = (option::of(1..8_u32), option::weighted(0.8, 1..6_u32), option::of(1..6_u32));
     (select(Stage::ALL), select(LineStyle::ALL), counts).prop_map(|(stage, lines, counts)| {
@@ -173,15 +187,19 @@ fn settings() -> impl Strategy<Value = DeviceSettings> {
 
 pub(crate) fn scenario() -> impl Strategy<Value = Scenario> {
     let ranges = select(vec![RangeEncoding::PREFIX, RangeEncoding::GRAY]);
-    let options = (ranges, prop::bool::weighted(0.7))
-        .prop_map(|(ranges, share)| Options::new().ranges(ranges).share(share));
+    let outcomes = select(vec![0, 2, Options::DEFAULT_MAX_OUTCOMES, Options::DEFAULT_MAX_OUTCOMES]);
+    let options =
+        (ranges, prop::bool::weighted(0.7), outcomes).prop_map(|(ranges, share, outcomes)| {
+            Options::new().ranges(ranges).share(share).max_outcomes(outcomes)
+        });
     let clock_khz = option::of(prop_oneof![Just(500_000), 100_000..1_500_000_u32]);
     let pace = prop_oneof![
         2 => Just(Pace::Timestamps),
         1 => (10_000_000..400_000_000_u64).prop_map(Pace::PacketsASecond),
         1 => (10_000_000_000..400_000_000_000_u64).prop_map(Pace::BitsASecond),
     ];
-    (rules(), options, settings(), clock_khz, pace, packets()).prop_map(
+    let packets = prop_oneof![3 => packets(), 1 => spaced_packets()];
+    (rules(), options, settings(), clock_khz, pace, packets).prop_map(
         |(rules, options, settings, clock_khz, pace, packets)| Scenario {
             rules,
             options,

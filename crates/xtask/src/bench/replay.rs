@@ -31,6 +31,12 @@ pub(crate) fn output(command: &mut Command) -> anyhow::Result<Output> {
     Ok(output)
 }
 
+/// The peak resident memory that GNU time has reported, in KiB, on the last line of `report`.
+pub(super) fn megabytes_in(report: &[u8]) -> anyhow::Result<u64> {
+    let line = str::from_utf8(report)?.lines().last().context("time printed nothing")?;
+    Ok(line.parse::<u64>()? * 1024 / 1_000_000)
+}
+
 #[derive(Clone)]
 pub(super) struct Replay<'a> {
     binary: &'a Path,
@@ -91,11 +97,13 @@ impl<'a> Replay<'a> {
         Ok(Box::new(move || Ok(self.seconds()? - start)))
     }
 
+    /// The command, which ends its standard error with what [`megabytes_in`] reads.
+    pub(super) fn measuring_memory(&self) -> Command {
+        self.command(&["time", "--format", "%M"])
+    }
+
     pub(super) fn peak_megabytes(&self) -> anyhow::Result<u64> {
-        let report =
-            String::from_utf8(output(&mut self.command(&["time", "--format", "%M"]))?.stderr)?;
-        Ok(report.lines().last().context("time printed nothing")?.parse::<u64>()? * 1024
-            / 1_000_000)
+        megabytes_in(&output(&mut self.measuring_memory())?.stderr)
     }
 
     /// Checks that the binary counts the same first matches as the library found.

@@ -5,19 +5,23 @@ use std::io::Read;
 use std::time::Instant;
 
 use matchline::capture::{Chunk, Reader};
-use matchline::tcam::Hits;
+use matchline::{Arrivals, Batch, Classifier, DeviceSettings, Simulator};
+use matchline_sim::internal::Listing;
 
+use super::turns::best_of;
 use super::workload::Workload;
 
 /// Seconds for the whole capture.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stages {
-    /// Copying the file into a buffer, and nothing else.
-    pub(super) bare_read: f64,
+    /// Copying the file, and finding its records.
     pub(super) read: f64,
-    pub(super) decode: f64,
-    /// The search and the encoder.
-    pub(super) search: f64,
+    /// The look-ups, and the searches for the packets that they miss.
+    pub(super) classify: f64,
+    /// Timing and counting.
+    pub(super) commit: f64,
+    /// How many packets were searched for.
+    pub(super) searched: usize,
 }
 
 fn timed<T>(total: &mut f64, work: impl FnOnce() -> T) -> T {
@@ -27,34 +31,49 @@ fn timed<T>(total: &mut f64, work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// The seconds that it takes to copy a file into a buffer, and do nothing else.
+pub(super) fn bare_read(path: &std::path::Path, rounds: u32) -> anyhow::Result<f64> {
+    let mut buffer = vec![0; 256 << 10];
+    let read = || {
+        let mut seconds = 0.0;
+        let mut file = File::open(path)?;
+        while timed(&mut seconds, || file.read(&mut buffer))? > 0 {}
+        Ok(seconds)
+    };
+    Ok(best_of(rounds, [Box::new(read)])?[0])
+}
+
 pub(super) fn measure(workload: &Workload, rounds: u32) -> anyhow::Result<Stages> {
     let runs = (0..rounds).map(|_| once(workload)).collect::<anyhow::Result<Vec<_>>>()?;
     let best = |stage: fn(&Stages) -> f64| runs.iter().map(stage).fold(f64::INFINITY, f64::min);
     Ok(Stages {
-        bare_read: best(|it| it.bare_read),
         read: best(|it| it.read),
-        decode: best(|it| it.decode),
-        search: best(|it| it.search),
+        classify: best(|it| it.classify),
+        commit: best(|it| it.commit),
+        searched: runs[0].searched,
     })
 }
 
 fn once(workload: &Workload) -> anyhow::Result<Stages> {
-    let mut seconds = Stages::default();
-    let (mut file, mut buffer) = (File::open(&workload.capture)?, vec![0; 256 << 10]);
-    while timed(&mut seconds.bare_read, || file.read(&mut buffer))? > 0 {}
+    // Rules that have just been compiled have an empty table, which the first batch sets up.
+    let classifier = Classifier::new(workload.classifier.tcam().rules().clone())?;
+    let mut batch = Batch::empty(classifier.clone(), Listing::None);
+    let _ = batch.classify();
+    let mut simulator = Simulator::new(classifier, DeviceSettings::new(), Arrivals::Timestamps)?;
 
+    let mut stages = Stages::default();
     let mut reader = Reader::new(File::open(&workload.capture)?)?;
     let mut chunk = Chunk::default();
-    let mut packets = Vec::new();
-    let mut hits = Hits::new();
-    while timed(&mut seconds.read, || reader.read(&mut chunk))? {
-        packets.clear();
-        hits.clear();
-        timed(&mut seconds.decode, || chunk.decode(&mut packets));
-        let tcam = workload.classifier.tcam();
-        timed(&mut seconds.search, || {
-            tcam.search(&packets, |packet| packet.header().ok(), &mut hits)
-        });
+    while timed(&mut stages.read, || reader.read(&mut chunk))? {
+        batch.set_undecoded(chunk);
+        loop {
+            let rest = timed(&mut stages.classify, || batch.classify());
+            timed(&mut stages.commit, || simulator.commit(&mut batch))?;
+            stages.searched += batch.outcomes().searched().0.len();
+            let Some(rest) = rest else { break };
+            batch = rest;
+        }
+        chunk = batch.clear().unwrap_or_default();
     }
-    Ok(seconds)
+    Ok(stages)
 }

@@ -29,6 +29,31 @@ pub(super) fn generate(kind: Kind, count: u32, folder: &Path) -> anyhow::Result<
     Ok(path)
 }
 
+/// Writes rules under which packets hardly ever have the same outcome: one for each value of the first
+/// byte of the source, of the destination and of its port.
+pub(super) fn no_repeats(folder: &Path) -> anyhow::Result<PathBuf> {
+    const ANY: &str = "0.0.0.0/0";
+    let rule = |src: &str, dst: &str, (low, high): (u32, u32)| {
+        format!("@{src} {dst} 0 : 65535 {low} : {high} 0x06/0xFF\n")
+    };
+    let mut text = String::new();
+    for byte in 0..256 {
+        let network = format!("{byte}.0.0.0/8");
+        text += &rule(&network, ANY, (0, 65535));
+        text += &rule(ANY, &network, (0, 65535));
+        text += &rule(ANY, ANY, (byte << 8, byte << 8 | 0xff));
+    }
+    let path = folder.join("no_repeats.rules");
+    fs::write(&path, text)?;
+    Ok(path)
+}
+
+pub(super) fn write_capture(traffic: &Traffic<'_>, path: &Path) -> anyhow::Result<()> {
+    traffic.packets()?.write_pcap(BufWriter::new(File::create(path)?))?;
+    // Writing back to disk in the middle of a timed run would disturb it.
+    Ok(File::open(path)?.sync_all()?)
+}
+
 impl Workload {
     pub(super) fn new(
         rules: &Path,
@@ -43,10 +68,7 @@ impl Workload {
         let classifier = Classifier::new(loader.load()?)?;
         fs::create_dir_all(folder)?;
         let capture = folder.join("traffic.pcap");
-        let traffic = Traffic::new(classifier.rules(), packets);
-        traffic.packets()?.write_pcap(BufWriter::new(File::create(&capture)?))?;
-        // Writing back to disk in the middle of a timed run would disturb it.
-        File::open(&capture)?.sync_all()?;
+        write_capture(&Traffic::new(classifier.rules(), packets), &capture)?;
         Ok(Self {
             name: rules.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             rules: rules.to_owned(),
