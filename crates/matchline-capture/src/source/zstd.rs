@@ -28,13 +28,14 @@ pub(super) struct Zstd {
     place: Place,
 }
 
+/// Where the decoder is in a frame.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Place {
     #[default]
-    BeforeFrame,
-    InFrame,
+    Start,
+    Inside,
     /// All of the frame has been given out, but its end has not been reported.
-    AfterFrame,
+    End,
 }
 
 impl Zstd {
@@ -48,34 +49,34 @@ impl Zstd {
             Some(decoder) => decoder,
             none => none.insert(Decoder::new()?),
         };
-        if self.place == Place::BeforeFrame {
+        if self.place == Place::Start {
             if let Some(size) = window_size(input).filter(|&size| size > MAX_WINDOW) {
                 return Err(io::Error::new(ErrorKind::InvalidData, WindowTooLarge(size)));
             }
-            self.place = Place::InFrame;
+            self.place = Place::Inside;
         }
 
         // The library has no more of a frame to take or give when it says that 0 remains.
-        while self.place == Place::InFrame {
+        while self.place == Place::Inside {
             let drained = decoder.run_on_buffers(&[], buffer)?;
             if drained.remaining == 0 {
-                self.place = Place::AfterFrame;
+                self.place = Place::End;
             }
             if drained.bytes_written > 0 {
                 return Ok(drained.bytes_written);
             }
-            if self.place == Place::InFrame {
+            if self.place == Place::Inside {
                 if input.peek(1).is_empty() {
                     return Err(ErrorKind::UnexpectedEof.into());
                 }
                 let fed = decoder.run_on_buffers(input.peek(1), &mut [])?;
                 input.consume(fed.bytes_read);
                 if fed.remaining == 0 {
-                    self.place = Place::AfterFrame;
+                    self.place = Place::End;
                 }
             }
         }
-        self.place = Place::BeforeFrame;
+        self.place = Place::Start;
         Ok(0)
     }
 }
