@@ -55,8 +55,8 @@ impl Options {
         Self { max_entries, ..self }
     }
 
-    /// Sets the size of the table that spares a packet its search if an earlier one fired the same
-    /// lines. It takes at most 128 bytes for each of `max_outcomes`, and 0 turns it off.
+    /// Sets how many outcomes to remember. Each spares a search to the later packets that the rules
+    /// cannot tell from the first. They take about 128 bytes each, and 0 turns the table off.
     ///
     /// Simulations use the table. It changes how fast they run, and never a result.
     #[must_use]

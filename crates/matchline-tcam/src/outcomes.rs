@@ -1,10 +1,10 @@
 //! The table of outcomes, which spares most packets their search.
 //!
-//! A packet's *outcome* is the list of addresses that the encoder emits for it. Traffic has far
-//! fewer outcomes than flows, because the rules tell few of a field's values apart. So each field's
-//! values are sorted into [`classes`], and a packet's classes together make its [`signature`].
-//! Packets with one signature have one outcome. The first of them is searched for, and its
-//! outcome is [`stored`] for the others.
+//! A packet's *outcome* is what its search comes to: how many entries of each rule it fires and, if
+//! records are wanted, which. Traffic has far fewer outcomes than flows, because the rules tell few
+//! of a field's values apart. So each field's values are sorted into [`classes`], and a packet's
+//! classes together make its [`signature`]. Packets with one signature have one outcome. The first
+//! of them is searched for, and the addresses that the encoder emits are [`stored`] for the others.
 //!
 //! # An example
 //!
@@ -20,11 +20,18 @@
 //! has the same classes. It costs one look-up, and whoever counts it adds one to outcome 1.
 //!
 //! That second packet really fires address 1, and not 4. Both are entries of B, so the totals are
-//! the same. A record must show the right one, so there is a second table, in which each of B's six
-//! prefixes is a class of its own. [`Detail`] chooses between the two.
+//! the same. That is the table for [`Detail::Rules`]. A record must show the right address, so in the
+//! table for [`Detail::Addresses`] each of B's six prefixes is a class of its own.
 //!
 //! Traffic that seldom repeats an outcome would only be slowed down, so a [`policy`] gives the
 //! table a rest when it does not pay.
+//!
+//! | Type | What it is |
+//! |---|---|
+//! | [`OutcomeTable`] | a rule set's classes and policy, and the outcomes that it has stored |
+//! | [`StoredOutcomes`] | those outcomes, by signature and by [`OutcomeId`] |
+//! | [`Outcomes`] | the answers for one batch of packets |
+//! | [`PacketOutcome`] | the answer for one of them |
 
 mod addresses;
 mod classes;

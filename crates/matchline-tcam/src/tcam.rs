@@ -203,6 +203,23 @@ impl Tcam {
         OutcomeTable::find(table, (&self.index, self.kernel), headers, most_addresses, outcomes);
     }
 
+    /// Makes now the tables of outcomes that `earlier` has been asked for. Otherwise the first
+    /// packets after a change of rules would wait while the classes are worked out.
+    #[doc(hidden)]
+    pub fn prepare_to_replace(&self, earlier: &Self) {
+        for detail in [Detail::Rules, Detail::Addresses] {
+            if earlier.is_prepared_for(detail) {
+                self.outcome_table(detail);
+            }
+        }
+    }
+
+    /// Whether [`find_outcomes`](Self::find_outcomes) can start at once.
+    #[doc(hidden)]
+    pub fn is_prepared_for(&self, detail: Detail) -> bool {
+        self.outcome_tables[detail as usize].get().is_some()
+    }
+
     fn outcome_table(&self, detail: Detail) -> Option<&OutcomeTable> {
         let make = || {
             let terms: Vec<PlacedTerm<'_>> = self.placed().collect();

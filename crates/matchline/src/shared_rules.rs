@@ -59,6 +59,7 @@ impl SharedRules {
     /// If a pipeline or service that uses these rules cannot build its device for the new ones, as
     /// when they have more entries than its encoder's design allows. The old rules then stay.
     pub fn try_replace(&self, classifier: Classifier) -> Result<u64, Error> {
+        classifier.tcam().prepare_to_replace(self.current().tcam());
         let runs = lock(&self.0.runs);
         for setup in runs.iter().filter_map(Weak::upgrade) {
             setup.check(&classifier)?;

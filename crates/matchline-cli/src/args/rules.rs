@@ -96,8 +96,8 @@ pub(crate) struct CompileArgs {
     #[arg(value_parser = capacity)]
     max_entries: u64,
 
-    /// How many lists of hits to remember, so that packets with the same hits are searched for only
-    /// once; each takes up to 128 bytes, and 0 searches for every packet. It changes no result
+    /// How many searches to remember, for later packets that the rules cannot tell apart; each takes
+    /// about 128 bytes, and 0 searches for every packet. It changes a run's speed, never its result
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_MAX_OUTCOMES)]
     #[arg(value_parser = capacity)]
     max_outcomes: u64,

@@ -80,7 +80,8 @@ pub(crate) struct RunArgs {
     #[arg(short, long, value_name = "N", value_parser = count)]
     pub(crate) count: Option<u64>,
 
-    /// The threads to work on [default: one for each core; a replay uses up to 8]
+    /// The threads to work on; with two or more, one more unpacks a compressed file
+    /// [default: one for each core; a replay uses up to 8]
     #[arg(long, value_name = "N", value_parser = within(count, 1..=1024_usize))]
     pub(crate) threads: Option<usize>,
 }

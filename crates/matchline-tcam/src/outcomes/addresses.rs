@@ -18,7 +18,7 @@ use crate::kernel::{Instructions, TreeNode, TreeValue};
 use crate::trie::{Link, Trie};
 
 /// How many packets go through each pass together. Their values stay in the nearest cache.
-pub(super) const MOST_SIGNED: usize = 256;
+pub(super) const MOST_IN_PASS: usize = 256;
 /// The most links in a trie: 4 MiB.
 const MOST_LINKS: usize = 1 << 20;
 
@@ -77,7 +77,7 @@ impl Tree {
     #[inline(always)]
     fn find(&self, cpu: impl Instructions, addresses: &[u32], found: &mut [Link]) {
         // Each address's place in the level that it has reached.
-        let mut places = [0; MOST_SIGNED];
+        let mut places = [0; MOST_IN_PASS];
         let places = &mut places[..found.len()];
         for level in self.levels.iter().map(Vec::as_slice) {
             for (place, &address) in places.iter_mut().zip(addresses) {
@@ -144,7 +144,8 @@ mod tests {
             let tree = V4Classes::Tree(Tree::new(runs));
             let ends: Vec<u32> = ends.into_iter().map(|end| end as u32).collect();
             for v4 in [tree, V4Classes::new(even_runs(count, u32::MAX.into()).0)] {
-                for (ends, expected) in ends.chunks(MOST_SIGNED).zip(expected.chunks(MOST_SIGNED)) {
+                for (ends, expected) in ends.chunks(MOST_IN_PASS).zip(expected.chunks(MOST_IN_PASS))
+                {
                     let mut found = vec![Link::default(); ends.len()];
                     v4.find(Portable, ends, &mut found);
                     assert_eq!(Vec::from_iter(found.into_iter().map(Link::class)), expected);

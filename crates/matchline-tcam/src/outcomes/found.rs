@@ -29,7 +29,7 @@ pub struct Outcomes {
 /// The working memory of look-ups.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
-    pub(super) signer: signature::Scratch,
+    pub(super) for_signatures: signature::Scratch,
     /// The signatures of the packets that the table did not answer.
     pub(super) missed: Vec<Signature>,
     /// The headers of those that are being searched for together.

@@ -26,7 +26,7 @@ pub(super) struct Pages {
 }
 
 impl Pages {
-    /// Pages for `runs`, or `None` if every port is a class of its own, and leaves none for no port.
+    /// Pages for `runs`, or `None` if they use all 65,536 class numbers. An absent field needs one.
     pub(super) fn new(runs: &Runs) -> Option<Self> {
         let absent = u16::try_from(runs.class_count).ok()?;
         let mut by_value = Vec::new();
@@ -36,7 +36,8 @@ impl Pages {
         by_value.resize(by_value.len().next_multiple_of(PAGE), 0);
 
         let mut page_numbers = [0; PAGE];
-        let mut pages: Box<[_; PAGE]> = vec![[0; PAGE]; PAGE].try_into().expect("they are so many");
+        let mut pages: Box<[_; PAGE]> =
+            vec![[0; PAGE]; PAGE].try_into().expect("the lengths agree");
         let mut known = HashMap::default();
         for (number, page) in page_numbers.iter_mut().zip(by_value.as_chunks().0) {
             let next_number = known.len() as u8;

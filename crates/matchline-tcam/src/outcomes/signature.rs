@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use matchline_rules::{Family, Field, Header};
 
-use super::addresses::{MOST_SIGNED, V4Classes, V6Runs};
+use super::addresses::{MOST_IN_PASS, V4Classes, V6Runs};
 use super::classes::{Class, Detail, Runs};
 use super::headers::Headers;
 use super::pages::Pages;
@@ -39,7 +39,7 @@ impl Signature {
 
 /// Gives packets their signatures.
 #[derive(Debug)]
-pub(super) struct Signer {
+pub(super) struct SignatureMaker {
     addresses: [AddressDigit; 2],
     transport: [NarrowDigit; 3],
     /// The other fields that some rule tests.
@@ -61,11 +61,11 @@ struct NarrowDigit {
     weight: u64,
 }
 
-/// The memory in which packets are signed. A packet's *place* is its index among those.
+/// The memory in which one pass makes signatures. A packet's *place* is its index in the pass.
 #[derive(Clone, Debug)]
 pub(super) struct Scratch {
     /// The sources and the destinations, by place. Those of packets that are not IPv4 are stale.
-    v4_addresses: [[u32; MOST_SIGNED]; 2],
+    v4_addresses: [[u32; MOST_IN_PASS]; 2],
     /// The places of the packets whose headers must be asked for one by one.
     slow: Vec<usize>,
     without_header: Vec<usize>,
@@ -74,25 +74,25 @@ pub(super) struct Scratch {
     v6_addresses: [Vec<u128>; 2],
     v6_classes: Vec<Class>,
     /// The class of one address of each packet, by place.
-    classes: [Link; MOST_SIGNED],
+    classes: [Link; MOST_IN_PASS],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
         Self {
-            v4_addresses: [[0; MOST_SIGNED]; 2],
+            v4_addresses: [[0; MOST_IN_PASS]; 2],
             slow: Vec::new(),
             without_header: Vec::new(),
             v6_places: Vec::new(),
             v6_addresses: Default::default(),
             v6_classes: Vec::new(),
-            classes: [Link::default(); MOST_SIGNED],
+            classes: [Link::default(); MOST_IN_PASS],
         }
     }
 }
 
-impl Signer {
-    /// A signer for these terms, or `None` if their classes are too many.
+impl SignatureMaker {
+    /// A maker for these terms, or `None` if their classes are too many.
     pub(super) fn new(
         terms: &[PlacedTerm<'_>],
         ranges: RangeEncoding,
@@ -129,9 +129,9 @@ impl Signer {
         })
     }
 
-    /// Writes the signature of each of `packets`, of which there are at most [`MOST_SIGNED`].
+    /// Writes the signature of each of `packets`, of which there are at most [`MOST_IN_PASS`].
     #[inline(always)]
-    pub(super) fn sign(
+    pub(super) fn make(
         &self,
         cpu: impl Instructions,
         headers: &(impl Headers + ?Sized),
@@ -139,7 +139,7 @@ impl Signer {
         scratch: &mut Scratch,
         signatures: &mut [Signature],
     ) {
-        debug_assert!(packets.len() == signatures.len() && packets.len() <= MOST_SIGNED);
+        debug_assert!(packets.len() == signatures.len() && packets.len() <= MOST_IN_PASS);
         scratch.slow.clear();
         if self.others.is_empty() {
             pass!(cpu, self.start_quick(headers, packets.clone(), scratch, signatures));
@@ -169,7 +169,7 @@ impl Signer {
     ) {
         let Scratch { v4_addresses: [sources, destinations], slow, .. } = scratch;
         // Knowing these, the compiler leaves out the bounds checks.
-        assert!(packets.len() <= MOST_SIGNED && packets.len() <= signatures.len());
+        assert!(packets.len() <= MOST_IN_PASS && packets.len() <= signatures.len());
         headers.for_each_quick(
             packets,
             #[inline(always)]

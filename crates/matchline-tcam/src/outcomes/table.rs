@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::addresses::MOST_SIGNED;
+use super::addresses::MOST_IN_PASS;
 use super::classes::Detail;
 use super::found::{Outcomes, Scratch};
 use super::headers::Headers;
 use super::policy::{Judgement, Lookups, Policy};
-use super::signature::{Signature, Signer};
+use super::signature::{Signature, SignatureMaker};
 use super::slots::{OutcomeId, PacketOutcome, Slots};
 use super::stored::StoredOutcomes;
 use crate::block::{Block, MOST_PACKETS};
@@ -16,13 +16,13 @@ use crate::kernel::{Instructions, Kernel, MOST_MARKS, Marks, pass, with_kernel};
 use crate::placed::PlacedTerm;
 use crate::ranges::RangeEncoding;
 
-/// The outcome of a packet that is still to be searched for, and is not known to lack a header.
+/// Holds a packet's place until it has been searched for. The search writes over it.
 const UNANSWERED: PacketOutcome = PacketOutcome::new(OutcomeId::NONE, 0);
 
 /// One rule set's table for one [`Detail`]. All the threads that classify with those rules share it.
 #[derive(Debug)]
 pub(crate) struct OutcomeTable {
-    signer: Signer,
+    signature_maker: SignatureMaker,
     most_outcomes: usize,
     state: Mutex<State>,
 }
@@ -45,9 +45,14 @@ impl OutcomeTable {
         if most_outcomes == 0 {
             return None;
         }
+        let Some(signature_maker) = SignatureMaker::new(terms, ranges, detail) else {
+            tracing::debug!(?detail, "the rules have too many classes for a table of outcomes");
+            return None;
+        };
         Some(Self {
-            signer: Signer::new(terms, ranges, detail)?,
+            signature_maker,
             most_outcomes: most_outcomes.min(StoredOutcomes::LIMIT),
+            // A rest that has just ended, so the first look-up allocates the table.
             state: Mutex::new(State::Resting(0)),
         })
     }
@@ -109,10 +114,16 @@ impl OutcomeTable {
     fn end(&self, used: &Arc<StoredOutcomes>, lookups: Lookups, fullness: Option<f64>) {
         let state = &mut *self.lock();
         // Another thread may have emptied the table since these began.
-        if let State::InUse(stored, policy) = state
-            && Arc::ptr_eq(stored, used)
-            && let Judgement::Rest(packets) = policy.judge(lookups, fullness)
-        {
+        let State::InUse(stored, policy) = state else { return };
+        if !Arc::ptr_eq(stored, used) {
+            return;
+        }
+        let outcomes = stored.count();
+        if fullness == Some(1.0) {
+            tracing::debug!(outcomes, "the table of outcomes is full");
+        }
+        if let Judgement::Rest(packets) = policy.judge(lookups, fullness) {
+            tracing::debug!(outcomes, packets, "the table of outcomes answers too few, and rests");
             *state = State::Resting(packets);
         }
     }
@@ -130,16 +141,16 @@ impl OutcomeTable {
         count: usize,
         out: &mut Outcomes,
     ) {
-        let Scratch { signer, missed, .. } = &mut **out.scratch.get_or_insert_default();
+        let Scratch { for_signatures, missed, .. } = &mut **out.scratch.get_or_insert_default();
         missed.clear();
-        let mut signatures = [Signature::EMPTY; MOST_SIGNED];
-        let mut outcomes = [PacketOutcome::NO_HEADER; MOST_SIGNED];
-        let mut unsure = [const { Marks(0) }; MOST_SIGNED / MOST_MARKS];
-        for first in (0..count).step_by(MOST_SIGNED) {
-            let packets = first..count.min(first + MOST_SIGNED);
+        let mut signatures = [Signature::EMPTY; MOST_IN_PASS];
+        let mut outcomes = [PacketOutcome::NO_HEADER; MOST_IN_PASS];
+        let mut unsure = [const { Marks(0) }; MOST_IN_PASS / MOST_MARKS];
+        for first in (0..count).step_by(MOST_IN_PASS) {
+            let packets = first..count.min(first + MOST_IN_PASS);
             let signatures = &mut signatures[..packets.len()];
             let outcomes = &mut outcomes[..packets.len()];
-            self.signer.sign(cpu, headers, packets.clone(), signer, signatures);
+            self.signature_maker.make(cpu, headers, packets.clone(), for_signatures, signatures);
 
             pass!(cpu, {
                 let parts = signatures.chunks(MOST_MARKS).zip(outcomes.chunks_mut(MOST_MARKS));

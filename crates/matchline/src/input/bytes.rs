@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::sync::mpsc;
+use tokio_util::sync::CancellationToken;
 
 use super::context::Context;
 
@@ -16,6 +17,12 @@ fn cancelled() -> io::Error {
     io::Error::other("cancelled")
 }
 
+/// A file's reads always return, but a reader may make millions without finding a packet, as in the
+/// zeros at the end of a preallocated file. So each read starts with this.
+pub(super) fn fail_if_cancelled(cancel: &CancellationToken) -> io::Result<()> {
+    if cancel.is_cancelled() { Err(cancelled()) } else { Ok(()) }
+}
+
 /// Adds what it reads to the run's progress.
 pub(super) struct CountingReader<R> {
     pub(super) reader: R,
@@ -24,6 +31,7 @@ pub(super) struct CountingReader<R> {
 
 impl<R: Read> Read for CountingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        fail_if_cancelled(&self.context.cancel)?;
         let count = self.reader.read(buffer)?;
         self.context.add_bytes_read(count as u64);
         Ok(count)

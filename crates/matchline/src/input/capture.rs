@@ -10,8 +10,9 @@ use matchline_capture::{ReadAhead, Reader};
 use matchline_sim::Error;
 use matchline_sim::internal::Beginning;
 use tokio::io::AsyncRead;
+use tokio_util::sync::CancellationToken;
 
-use super::bytes::{BackgroundReader, CountingReader, PollingReader};
+use super::bytes::{BackgroundReader, CountingReader, PollingReader, fail_if_cancelled};
 use super::context::Context;
 use super::source::{ReadBuffer, Source, only_once};
 use super::unpacking::{UnpackingThread, warnings_of};
@@ -32,7 +33,7 @@ impl Origin {
         context: &Arc<Context>,
     ) -> Result<(Reader, Option<ReadAhead>), matchline_capture::Error> {
         let reader: Box<dyn Read + Send> = match self {
-            Self::File(path) => match read_ahead(File::open(path)?) {
+            Self::File(path) => match read_ahead(File::open(path)?, context.cancel.clone()) {
                 Ok(file) => return Ok((Reader::with_read_ahead(file.clone())?, Some(file))),
                 Err(file) => Box::new(file),
             },
@@ -50,17 +51,20 @@ impl Origin {
 
 /// Gives `file` back if it cannot be read at any offset.
 #[cfg(unix)]
-fn read_ahead(mut file: File) -> Result<ReadAhead, File> {
+fn read_ahead(mut file: File, cancel: CancellationToken) -> Result<ReadAhead, File> {
     use std::io::Seek;
     use std::os::unix::fs::FileExt;
 
     // On some systems `/dev/stdin` is the shell's own open file, which may be part-way through.
     let Ok(start) = file.stream_position() else { return Err(file) };
-    Ok(ReadAhead::new(move |buffer, offset| file.read_at(buffer, start + offset)))
+    Ok(ReadAhead::new(move |buffer, offset| {
+        fail_if_cancelled(&cancel)?;
+        file.read_at(buffer, start + offset)
+    }))
 }
 
 #[cfg(not(unix))]
-fn read_ahead(file: File) -> Result<ReadAhead, File> {
+fn read_ahead(file: File, _: CancellationToken) -> Result<ReadAhead, File> {
     Err(file)
 }
 

@@ -96,6 +96,26 @@ async fn a_silent_input_can_be_cancelled() {
     }
 }
 
+// The file is sparse, which it would not be on Windows.
+#[cfg(unix)]
+#[tokio::test]
+async fn a_search_for_packets_in_a_terabyte_of_zeros_can_be_cancelled() {
+    let mut preallocated = tempfile::NamedTempFile::new().unwrap();
+    io::Write::write_all(&mut preallocated, &capture(0..3)).unwrap();
+    preallocated.as_file().set_len(1 << 40).unwrap();
+
+    let token = CancellationToken::new();
+    let pipeline = Pipeline::builder(classifier()).cancel_on(&token).build().unwrap();
+    let mut stream = pipeline.stream(Input::file(preallocated.path()).unwrap());
+    assert_eq!(stream.next_batch().await.unwrap().unwrap().len(), 3);
+    // By the end of this, a worker is among the zeros.
+    tokio::time::sleep(Duration::from_millis(50)).await;
+    token.cancel();
+    assert!(stream.next_batch().await.is_none());
+    let summary = stream.monitor().summary();
+    assert_eq!((summary.packets.read, summary.run.cancelled), (3, true));
+}
+
 #[tokio::test]
 async fn a_limit_ends_a_run_whose_input_does_not() {
     let token = CancellationToken::new();

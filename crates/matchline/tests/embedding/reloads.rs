@@ -2,6 +2,7 @@
 
 use matchline::capture::Timestamp;
 use matchline::encoder::Design;
+use matchline::tcam::internal::Detail;
 use matchline::{
     Arrivals, Batch, Classifier, DeviceSettings, Error, Input, Packet, Pipeline, Service,
     SharedRules, Simulator,
@@ -25,6 +26,16 @@ const TOO_MANY: usize = 17;
 fn at_millisecond(millis: u32) -> Packet {
     let time = Timestamp::new((millis / 1000).into(), millis % 1000 * 1_000_000);
     Packet::from(header(22)).with_timestamp(time)
+}
+
+#[tokio::test]
+async fn new_rules_come_into_force_with_the_table_that_the_run_needs() {
+    let service = Service::builder(of_entries(3)).start().unwrap();
+    service.classify_batch([header(22)]).await.unwrap();
+    service.rules().try_replace(of_entries(4)).unwrap();
+    let new = service.rules().current();
+    assert!(new.tcam().is_prepared_for(Detail::Addresses));
+    assert!(!new.tcam().is_prepared_for(Detail::Rules));
 }
 
 #[tokio::test]
