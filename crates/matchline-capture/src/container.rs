@@ -30,6 +30,9 @@ pub(crate) struct Container {
     any_pcap: bool,
     /// Whether a file's header has been taken, and nothing after it.
     is_at_start_of_file: bool,
+    /// Whether a pcap file's header has been found, and not all of it has arrived. It is not judged
+    /// again, since the padding that gave it away may have been passed.
+    awaits_pcap_header: bool,
 }
 
 pub(crate) enum File {
@@ -54,7 +57,13 @@ impl Container {
             File::Pcapng(_) => Format::Pcapng,
             File::Trace(_) => Format::Trace,
         };
-        Self { format, file, any_pcap: format == Format::Pcap, is_at_start_of_file: true }
+        Self {
+            format,
+            file,
+            any_pcap: format == Format::Pcap,
+            is_at_start_of_file: true,
+            awaits_pcap_header: false,
+        }
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -80,6 +89,7 @@ impl Container {
                 self.is_at_start_of_file = false;
             }
             let step = match &mut self.file {
+                _ if self.awaits_pcap_header => Step::OtherFile(Signature::Pcap),
                 File::Pcap(pcap) => pcap.step(window, &mut out.slots)?,
                 File::Pcapng(pcapng) => pcapng.step(window, &mut out.slots)?,
                 File::Trace(trace) => trace.step(window, &mut out.headers)?,
@@ -90,7 +100,8 @@ impl Container {
                 Step::NeedsInput => return Ok(Need::Input),
                 Step::OtherFile(Signature::Gzip | Signature::Zstd) => return Ok(Need::Unpacking),
                 Step::OtherFile(Signature::Pcap) => {
-                    if window.rest().len() < pcap::FILE_HEADER {
+                    self.awaits_pcap_header = window.rest().len() < pcap::FILE_HEADER;
+                    if self.awaits_pcap_header {
                         return Ok(Need::Input);
                     }
                     self.file = File::Pcap(Pcap::new(window.rest(), window.offset())?);

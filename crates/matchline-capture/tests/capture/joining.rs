@@ -71,6 +71,15 @@ fn zeros_between_files_are_passed_with_a_warning() {
 }
 
 #[test]
+fn a_header_that_was_found_after_zeros_stays_one_while_its_rest_arrives() {
+    // With so high a minor version, its first 16 bytes would also pass for a sound record's.
+    let start = File::default().words(&[NANOSECONDS]).halves([2, 80]).words(&[22_026, 0x9e_0000]);
+    let second = start.words(&[0, 1]).record(NOW, 0, &frame());
+    let outcome = read(bytes![File::default().pcap_header(NANOSECONDS, 0, 1), [0], second]);
+    assert!(outcome.warning_after(1).starts_with("at byte offset 24: a run of zeros"));
+}
+
+#[test]
 fn zeros_at_the_end_are_not_packets() {
     for file in plain_files() {
         for zeros in [16, 17, 31, 32, 1000, 1 << 20] {
