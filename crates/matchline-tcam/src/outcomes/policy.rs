@@ -1,14 +1,12 @@
 //! When the table learns new outcomes, and when it is emptied and given a rest.
 //!
-//! A look-up that misses, and the storing after it, add about half to the cost of a search. So the
-//! table must answer about a quarter of the packets to pay its way. Its share of answers grows no
-//! faster than it fills. One that is a tenth full and answers under a fortieth will never get there,
-//! and is given up early.
+//! Every packet pays for a look-up, and those that miss pay for a search as well. So a table must
+//! answer some share of the packets to pay its way. Its share of answers grows no faster than it
+//! fills. One that is a tenth full and answers under a tenth of that share will never get there, and
+//! is given up early.
 
 /// The table is judged after each run of this many packets.
 const WINDOW: u64 = 1 << 15;
-/// A full table must answer this share of the packets.
-const LEAST_SHARE: f64 = 0.25;
 /// A rest lasts this many packets for each one that missed in the vain attempt before it. That
 /// keeps the cost of all attempts under a twentieth.
 const REST_PER_MISS: u64 = 12;
@@ -20,8 +18,10 @@ const YOUTH: u64 = 1 << 23;
 const MISSES_WORTH_LEARNING: f64 = 1.0 / 16.0;
 
 /// How a table has fared since it was last emptied.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Policy {
+    /// The share of the packets that it must answer when full.
+    least_share: f64,
     /// The windows that have ended.
     past: Lookups,
     window: Lookups,
@@ -54,6 +54,25 @@ pub(super) enum Judgement {
 }
 
 impl Policy {
+    /// The policy of an empty table, for rules that have this many terms.
+    ///
+    /// A look-up in a full table misses the cache, whatever the rules. That costs about as much as
+    /// a search among a thousand terms, and a quarter as much as one among 100,000.
+    pub(super) fn new(terms: usize) -> Self {
+        let least_share = match terms {
+            0..2_048 => 0.8,
+            2_048..32_768 => 0.5,
+            _ => 0.25,
+        };
+        Self {
+            least_share,
+            past: Lookups::default(),
+            window: Lookups::default(),
+            fullness: 0.0,
+            has_settled: false,
+        }
+    }
+
     /// Whether the outcomes of misses should be stored.
     pub(super) fn is_learning(&self) -> bool {
         self.fullness < 1.0 && !self.has_settled
@@ -71,7 +90,7 @@ impl Policy {
 
         let missed = window.misses as f64 / window.packets as f64;
         self.has_settled = self.past.packets >= YOUTH && missed <= MISSES_WORTH_LEARNING;
-        if 1.0 - missed >= LEAST_SHARE * self.fullness {
+        if 1.0 - missed >= self.least_share * self.fullness {
             return Judgement::Keep;
         }
         Judgement::Rest(self.past.misses.saturating_mul(REST_PER_MISS).min(LONGEST_REST))
@@ -88,7 +107,8 @@ mod tests {
 
     #[test]
     fn a_table_is_judged_by_what_it_would_answer_when_full() {
-        let judged = |answered, fullness| Policy::default().judge(window(answered), Some(fullness));
+        let judged =
+            |answered, fullness| Policy::new(100_000).judge(window(answered), Some(fullness));
         assert_eq!(judged(0.03, 0.1), Judgement::Keep);
         assert_eq!(judged(0.0, 0.1), Judgement::Rest(WINDOW * REST_PER_MISS));
         assert_eq!(judged(0.26, 1.0), Judgement::Keep);
@@ -96,8 +116,18 @@ mod tests {
     }
 
     #[test]
+    fn a_table_must_answer_more_where_a_search_costs_less() {
+        let is_kept = |terms, answered| {
+            Policy::new(terms).judge(window(answered), Some(1.0)) == Judgement::Keep
+        };
+        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.9)), [true; 3]);
+        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.6)), [false, true, true]);
+        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.3)), [false, false, true]);
+    }
+
+    #[test]
     fn an_old_table_learns_only_when_the_traffic_changes() {
-        let mut policy = Policy::default();
+        let mut policy = Policy::new(1_000);
         for _ in 0..YOUTH / WINDOW {
             assert!(policy.is_learning());
             policy.judge(window(0.99), Some(0.1));

@@ -24,6 +24,8 @@ const UNANSWERED: PacketOutcome = PacketOutcome::new(OutcomeId::NONE, 0);
 pub(crate) struct OutcomeTable {
     signature_maker: SignatureMaker,
     most_outcomes: usize,
+    /// How many terms the rules have, which tells what a search costs.
+    terms: usize,
     state: Mutex<State>,
 }
 
@@ -52,6 +54,7 @@ impl OutcomeTable {
         Some(Self {
             signature_maker,
             most_outcomes: most_outcomes.min(StoredOutcomes::LIMIT),
+            terms: terms.len(),
             // A rest that has just ended, so the first look-up allocates the table.
             state: Mutex::new(State::Resting(0)),
         })
@@ -99,7 +102,7 @@ impl OutcomeTable {
         let state = &mut *self.lock();
         if let State::Resting(0) = state {
             let stored = Arc::new(StoredOutcomes::new(self.most_outcomes));
-            *state = State::InUse(stored, Policy::default());
+            *state = State::InUse(stored, Policy::new(self.terms));
         }
         match state {
             State::InUse(stored, policy) => Some((stored.clone(), policy.is_learning())),
