@@ -101,17 +101,16 @@ impl V6Runs {
     #[inline(always)]
     pub(super) fn find(&self, values: &[u128], classes: &mut [Class]) {
         let lasts = &self.0.lasts[..];
-        // Each value is in one of the `left` runs that start at its place.
+        let last_run = lasts.len() - 1;
+        // Each step settles one bit of the number of a value's run, from the highest. As a choice
+        // between two places it would be compiled to a branch, which is mispredicted half the time.
         let places = classes;
         places.fill(0);
-        let mut left = lasts.len() as u32;
-        while left > 1 {
-            let half = left / 2;
+        for bit in (0..lasts.len().next_power_of_two().ilog2()).rev() {
             for (place, &value) in places.iter_mut().zip(values) {
-                let is_past_half = lasts[(*place + half - 1) as usize] < value;
-                *place += std::hint::select_unpredictable(is_past_half, half, 0);
+                let middle = (*place as usize + (1 << bit) - 1).min(last_run);
+                *place |= u32::from(lasts[middle] < value) << bit;
             }
-            left -= half;
         }
         for place in places {
             *place = self.0.classes[*place as usize];
