@@ -1,15 +1,22 @@
 //! When the table learns new outcomes, and when it is emptied and given a rest.
 //!
-//! Every packet pays for a look-up, and those that miss pay for a search as well. So a table must
-//! answer some share of the packets to pay its way. Its share of answers grows no faster than it
-//! fills. One that is a tenth full and answers under a tenth of that share will never get there, and
-//! is given up early.
+//! Every packet pays for a look-up, and those that miss pay for a search as well. So if a look-up
+//! takes half as long as a search, the table must answer half of the packets to pay its way. Both
+//! are timed, since their ratio depends on the rules, the processor and its caches.
+//!
+//! A table's share of answers grows no faster than it fills. One that is a tenth full and answers
+//! under a tenth of the share that it must will never get there, and is given up early.
+
+use std::time::Duration;
 
 /// The table is judged after each run of this many packets.
 const WINDOW: u64 = 1 << 15;
+/// The bounds of the share of the packets that a full table must answer. They limit the harm of a
+/// time that is wrong, as when the process was paused.
+const LEAST_SHARE: (f64, f64) = (0.25, 0.8);
 /// A rest lasts this many packets for each one that missed in the vain attempt before it. That
-/// keeps the cost of all attempts under a twentieth.
-const REST_PER_MISS: u64 = 12;
+/// keeps the cost of all attempts under a tenth, even where a search is cheap.
+const REST_PER_MISS: u64 = 32;
 /// The longest rest, in packets, after which traffic that has changed gets its table back.
 const LONGEST_REST: u64 = 1 << 24;
 /// After this many packets, a table learns only while more than [`MISSES_WORTH_LEARNING`] of them
@@ -18,10 +25,8 @@ const YOUTH: u64 = 1 << 23;
 const MISSES_WORTH_LEARNING: f64 = 1.0 / 16.0;
 
 /// How a table has fared since it was last emptied.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Policy {
-    /// The share of the packets that it must answer when full.
-    least_share: f64,
     /// The windows that have ended.
     past: Lookups,
     window: Lookups,
@@ -36,12 +41,25 @@ pub(super) struct Policy {
 pub(super) struct Lookups {
     pub(super) packets: u64,
     pub(super) misses: u64,
+    /// The time that all of them took to look up.
+    pub(super) looking_up: Duration,
+    /// The time that the misses took to search for.
+    pub(super) searching: Duration,
 }
 
 impl Lookups {
     fn add(&mut self, more: Self) {
         self.packets += more.packets;
         self.misses += more.misses;
+        self.looking_up += more.looking_up;
+        self.searching += more.searching;
+    }
+
+    /// The share of such packets that a table must answer to save as much time as it takes.
+    fn share_to_pay(&self) -> f64 {
+        let each = |time: Duration, count: u64| (time.as_nanos() + 1) as f64 / (count + 1) as f64;
+        let share = each(self.looking_up, self.packets) / each(self.searching, self.misses);
+        share.clamp(LEAST_SHARE.0, LEAST_SHARE.1)
     }
 }
 
@@ -54,25 +72,6 @@ pub(super) enum Judgement {
 }
 
 impl Policy {
-    /// The policy of an empty table, for rules that have this many terms.
-    ///
-    /// A look-up in a full table misses the cache, whatever the rules. That costs about as much as
-    /// a search among a thousand terms, and a quarter as much as one among 100,000.
-    pub(super) fn new(terms: usize) -> Self {
-        let least_share = match terms {
-            0..2_048 => 0.8,
-            2_048..32_768 => 0.5,
-            _ => 0.25,
-        };
-        Self {
-            least_share,
-            past: Lookups::default(),
-            window: Lookups::default(),
-            fullness: 0.0,
-            has_settled: false,
-        }
-    }
-
     /// Whether the outcomes of misses should be stored.
     pub(super) fn is_learning(&self) -> bool {
         self.fullness < 1.0 && !self.has_settled
@@ -90,7 +89,7 @@ impl Policy {
 
         let missed = window.misses as f64 / window.packets as f64;
         self.has_settled = self.past.packets >= YOUTH && missed <= MISSES_WORTH_LEARNING;
-        if 1.0 - missed >= self.least_share * self.fullness {
+        if 1.0 - missed >= self.past.share_to_pay() * self.fullness {
             return Judgement::Keep;
         }
         Judgement::Rest(self.past.misses.saturating_mul(REST_PER_MISS).min(LONGEST_REST))
@@ -101,14 +100,25 @@ impl Policy {
 mod tests {
     use super::*;
 
+    /// A window in which a search takes 100 ns, and a look-up `look_up_ns`.
+    fn timed_window(answered: f64, look_up_ns: u64) -> Lookups {
+        let misses = (WINDOW as f64 * (1.0 - answered)) as u64;
+        let looking_up = Duration::from_nanos(WINDOW * look_up_ns);
+        Lookups {
+            packets: WINDOW,
+            misses,
+            looking_up,
+            searching: Duration::from_nanos(misses * 100),
+        }
+    }
+
     fn window(answered: f64) -> Lookups {
-        Lookups { packets: WINDOW, misses: (WINDOW as f64 * (1.0 - answered)) as u64 }
+        timed_window(answered, 25)
     }
 
     #[test]
     fn a_table_is_judged_by_what_it_would_answer_when_full() {
-        let judged =
-            |answered, fullness| Policy::new(100_000).judge(window(answered), Some(fullness));
+        let judged = |answered, fullness| Policy::default().judge(window(answered), Some(fullness));
         assert_eq!(judged(0.03, 0.1), Judgement::Keep);
         assert_eq!(judged(0.0, 0.1), Judgement::Rest(WINDOW * REST_PER_MISS));
         assert_eq!(judged(0.26, 1.0), Judgement::Keep);
@@ -116,18 +126,23 @@ mod tests {
     }
 
     #[test]
-    fn a_table_must_answer_more_where_a_search_costs_less() {
-        let is_kept = |terms, answered| {
-            Policy::new(terms).judge(window(answered), Some(1.0)) == Judgement::Keep
+    fn a_table_must_answer_more_where_a_look_up_saves_less() {
+        let kept = |answered| {
+            [0, 40, 60, 100_000].map(|look_up_ns| {
+                Policy::default().judge(timed_window(answered, look_up_ns), Some(1.0))
+                    == Judgement::Keep
+            })
         };
-        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.9)), [true; 3]);
-        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.6)), [false, true, true]);
-        assert_eq!([1_000, 10_000, 100_000].map(|terms| is_kept(terms, 0.3)), [false, false, true]);
+        assert_eq!(kept(1.0), [true; 4]);
+        assert_eq!(kept(0.9), [true; 4]);
+        assert_eq!(kept(0.5), [true, true, false, false]);
+        assert_eq!(kept(0.3), [true, false, false, false]);
+        assert_eq!(kept(0.2), [false; 4]);
     }
 
     #[test]
     fn an_old_table_learns_only_when_the_traffic_changes() {
-        let mut policy = Policy::new(1_000);
+        let mut policy = Policy::default();
         for _ in 0..YOUTH / WINDOW {
             assert!(policy.is_learning());
             policy.judge(window(0.99), Some(0.1));

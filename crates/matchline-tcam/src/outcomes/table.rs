@@ -1,6 +1,7 @@
 //! Looks packets up, has the others searched for, and learns from them.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use super::addresses::MOST_IN_PASS;
 use super::classes::Detail;
@@ -24,8 +25,6 @@ const UNANSWERED: PacketOutcome = PacketOutcome::new(OutcomeId::NONE, 0);
 pub(crate) struct OutcomeTable {
     signature_maker: SignatureMaker,
     most_outcomes: usize,
-    /// How many terms the rules have, which tells what a search costs.
-    terms: usize,
     state: Mutex<State>,
 }
 
@@ -54,7 +53,6 @@ impl OutcomeTable {
         Some(Self {
             signature_maker,
             most_outcomes: most_outcomes.min(StoredOutcomes::LIMIT),
-            terms: terms.len(),
             // A rest that has just ended, so the first look-up allocates the table.
             state: Mutex::new(State::Resting(0)),
         })
@@ -75,25 +73,28 @@ impl OutcomeTable {
         out.clear();
         let count = headers.count().min(u32::MAX as usize);
         let in_use = table.and_then(|table| Some((table, table.begin(count)?)));
-        if let Some((table, (stored, _))) = &in_use {
-            let slots = stored.slots();
-            with_kernel!(kernel, |cpu| table.look_up(cpu, &slots, headers, count, out));
-        } else {
+        let Some((table, (stored, is_learning))) = in_use else {
             out.packets.resize(count, UNANSWERED);
             out.searched.extend(0..count as u32);
-        }
+            search((index, kernel), headers, most_addresses, out);
+            return;
+        };
 
+        let slots = stored.slots();
+        let started = Instant::now();
+        with_kernel!(kernel, |cpu| table.look_up(cpu, &slots, headers, count, out));
+        let looked_up = Instant::now();
         let without_header = search((index, kernel), headers, most_addresses, out);
-        out.most_hits =
-            with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
+        let lookups = Lookups {
+            packets: out.packets.len() as u64 - without_header,
+            misses: out.searched.len() as u64 - without_header,
+            looking_up: looked_up - started,
+            searching: looked_up.elapsed(),
+        };
 
-        if let Some((table, (stored, is_learning))) = in_use {
-            let fullness = if is_learning { learn(&stored, out) } else { None };
-            let packets = out.packets.len() as u64 - without_header;
-            let misses = out.searched.len() as u64 - without_header;
-            table.end(&stored, Lookups { packets, misses }, fullness);
-            out.stored = Some(stored);
-        }
+        let fullness = if is_learning { learn(&stored, out) } else { None };
+        table.end(&stored, lookups, fullness);
+        out.stored = Some(stored);
     }
 
     /// The outcomes in which to look up the next `packets`, and whether to add to them; or `None`
@@ -102,7 +103,7 @@ impl OutcomeTable {
         let state = &mut *self.lock();
         if let State::Resting(0) = state {
             let stored = Arc::new(StoredOutcomes::new(self.most_outcomes));
-            *state = State::InUse(stored, Policy::new(self.terms));
+            *state = State::InUse(stored, Policy::default());
         }
         match state {
             State::InUse(stored, policy) => Some((stored.clone(), policy.is_learning())),
@@ -196,7 +197,7 @@ fn guess(slots: &Slots, signatures: &[Signature], outcomes: &mut [PacketOutcome]
     Marks(marks)
 }
 
-/// Searches for the packets that `out` lists, and fills in their outcomes. Gives how many of them
+/// Searches for the packets that `out` lists, and fills in the rest of `out`. Gives how many of them
 /// have no header.
 fn search(
     (index, kernel): (&Index, Kernel),
@@ -243,6 +244,7 @@ fn search(
             start = end;
         }
     }
+    out.most_hits = with_kernel!(kernel, |cpu| pass!(cpu, PacketOutcome::most_hits(&out.packets)));
     without_header
 }
 

@@ -115,8 +115,8 @@ fn a_table_that_does_not_pay_rests_and_then_is_tried_again() {
     let all_different: Vec<_> = (0..1 << 15).map(numbered).collect();
     assert!(is_used(&all_different));
     let without_header = vec![None; 1 << 15];
-    let uses: Vec<bool> = (0..13).map(|_| is_used(&without_header)).collect();
-    assert_eq!(uses, [&[false; 12][..], &[true]].concat());
+    let uses: Vec<bool> = (0..33).map(|_| is_used(&without_header)).collect();
+    assert_eq!(uses, [&[false; 32][..], &[true]].concat());
 }
 
 #[test]
