@@ -101,7 +101,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         );
     }
     println!();
-    variants::print(&args, &binary, &first)
+    variants::print(&binary, &first, args.packets, args.rounds)
 }
 
 struct Bench<'a> {

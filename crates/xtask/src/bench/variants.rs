@@ -5,7 +5,6 @@ use std::process::Command;
 
 use matchline::generate::{Flows, Traffic};
 
-use super::Args;
 use super::replay::{Replay, output};
 use super::stages::bare_read;
 use super::turns::{Timed, best_of};
@@ -16,8 +15,13 @@ const FLOWS: Flows = Flows::Zipf { flows: 200_000, exponent: 1.0 };
 const WHOLE_FRAME: u32 = 780;
 
 /// Prints the table of inputs and outputs.
-pub(super) fn print(args: &Args, binary: &Path, workload: &Workload) -> anyhow::Result<()> {
-    let traffic = Traffic::new(workload.classifier.rules(), args.packets).flows(FLOWS);
+pub(super) fn print(
+    binary: &Path,
+    workload: &Workload,
+    packets: u64,
+    rounds: u32,
+) -> anyhow::Result<()> {
+    let traffic = Traffic::new(workload.classifier.rules(), packets).flows(FLOWS);
     let flows = workload.folder.join("flows.pcap");
     write_capture(&traffic, &flows)?;
     let whole = workload.folder.join("whole.pcap");
@@ -33,10 +37,9 @@ pub(super) fn print(args: &Args, binary: &Path, workload: &Workload) -> anyhow::
     println!("|---|--:|--:|---|--:|");
     let plain = Replay::new(binary, workload);
     let row = |name: &str, replay: Replay<'_>, floor_name: &str, floor: Timed<'_>| {
-        let one = replay.clone().timed(args.rounds)?;
-        let [one, two, floor] =
-            best_of(args.rounds, [one, replay.cores(2).timed(args.rounds)?, floor])?;
-        let mpps = args.packets as f64 / one / 1e6;
+        let one = replay.clone().timed(rounds)?;
+        let [one, two, floor] = best_of(rounds, [one, replay.cores(2).timed(rounds)?, floor])?;
+        let mpps = packets as f64 / one / 1e6;
         println!("| {name} | {mpps:.1} | {:.2}x | {floor_name} | {:.1}x |", one / two, one / floor);
         anyhow::Ok(())
     };
@@ -46,7 +49,7 @@ pub(super) fn print(args: &Args, binary: &Path, workload: &Workload) -> anyhow::
     row("flows, gzip", plain.clone().input(&gzip), "`igzip -t`", unpacking("igzip", &gzip))?;
     row("flows, zstd", plain.clone().input(&zstd), "`zstd -t`", unpacking("zstd", &zstd))?;
     let records = plain.clone().with("--records", "/dev/null");
-    row("records", records, "a replay without them", plain.timed(args.rounds)?)
+    row("records", records, "a replay without them", plain.timed(rounds)?)
 }
 
 /// Times a command that unpacks a file and throws the bytes away.
