@@ -102,11 +102,11 @@ impl Instructions for Avx2 {
     }
 
     #[inline(always)]
-    fn prefetch(self, group: *const BoxGroup) {
-        // The lower bounds fill one cache line, and the upper bounds another.
-        for offset in [0, size_of::<BoxGroup>() / 2] {
+    fn prefetch<T>(self, item: *const T) {
+        const CACHE_LINE: usize = 64;
+        for offset in (0..size_of::<T>()).step_by(CACHE_LINE) {
             // SAFETY: Every x86-64 has SSE, and a prefetch never faults, whatever its address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(group.cast::<i8>().wrapping_add(offset)) }
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(item.cast::<i8>().wrapping_add(offset)) }
         }
     }
 }

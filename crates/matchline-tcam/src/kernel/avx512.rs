@@ -189,8 +189,8 @@ impl Instructions for Avx512 {
     }
 
     #[inline(always)]
-    fn prefetch(self, group: *const BoxGroup) {
-        self.0.prefetch(group);
+    fn prefetch<T>(self, item: *const T) {
+        self.0.prefetch(item);
     }
 }
 
@@ -273,7 +273,7 @@ impl Instructions for Avx512Vbmi2 {
     }
 
     #[inline(always)]
-    fn prefetch(self, group: *const BoxGroup) {
-        self.0.prefetch(group);
+    fn prefetch<T>(self, item: *const T) {
+        self.0.prefetch(item);
     }
 }

@@ -111,9 +111,9 @@ pub(crate) trait Instructions: Copy {
         node.0.iter().map(|&held| u32::from(held < value)).sum()
     }
 
-    /// Starts bringing a group into the cache.
+    /// Starts bringing an item into the cache. Any address will do, since nothing is read.
     #[inline(always)]
-    fn prefetch(self, _group: *const BoxGroup) {}
+    fn prefetch<T>(self, _item: *const T) {}
 }
 
 /// Some places in a list, with bit `n` set for place `n`. It iterates over them, lowest first.

@@ -79,9 +79,14 @@ impl Tree {
         // Each address's place in the level that it has reached.
         let mut places = [0; MOST_IN_PASS];
         let places = &mut places[..found.len()];
+        // Made ahead, each can be loaded straight into all the lanes of a vector.
+        let mut values = [TreeValue::new(0); MOST_IN_PASS];
+        for (value, &address) in values.iter_mut().zip(addresses) {
+            *value = TreeValue::new(address);
+        }
         for level in self.levels.iter().map(Vec::as_slice) {
-            for (place, &address) in places.iter_mut().zip(addresses) {
-                let below = cpu.count_below(&level[*place as usize], TreeValue::new(address));
+            for (place, &value) in places.iter_mut().zip(&values) {
+                let below = cpu.count_below(&level[*place as usize], value);
                 *place = *place * TreeNode::VALUES as u32 + below;
             }
         }

@@ -6,9 +6,12 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::signature::Signature;
+use crate::kernel::Instructions;
 
 /// 2^64 over the golden ratio, which spreads numbers that are close together (Knuth's hash).
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Slots of up to this many bytes stay in a core's own cache.
+const CACHED_BYTES: usize = 1 << 19;
 
 /// Which of a table's stored outcomes. They count from 1, in the order of their storing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +138,19 @@ impl Slots {
         let shift = self.shift;
         #[inline(always)]
         move |signature| slots[home_of(signature, shift)].read()
+    }
+
+    /// Whether they are too many to stay in the cache, which makes it pay to
+    /// [`prefetch`](Self::prefetch) them.
+    pub(super) fn outgrow_cache(&self) -> bool {
+        size_of_val(&*self.slots) > CACHED_BYTES
+    }
+
+    /// Starts bringing into the cache the slot that is `steps` after the one that `signature` hashes
+    /// to. A processor keeps more prefetches under way at once than it does loads.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, cpu: impl Instructions, signature: Signature, steps: usize) {
+        cpu.prefetch(self.slots.as_ptr().wrapping_add(home_of(signature, self.shift) + steps));
     }
 
     /// The outcome of `signature`, or else where it would go.

@@ -19,6 +19,9 @@ use crate::ranges::RangeEncoding;
 
 /// Holds a packet's place until it has been searched for. The search writes over it.
 const UNANSWERED: PacketOutcome = PacketOutcome::new(OutcomeId::NONE, 0);
+/// A look-up that goes on from its first slot seldom takes more steps than this. They may lead into
+/// the next cache line.
+const USUAL_STEPS: usize = 3;
 
 /// One rule set's table for one [`Detail`]. All the threads that classify with those rules share it.
 #[derive(Debug)]
@@ -156,26 +159,31 @@ impl OutcomeTable {
             let outcomes = &mut outcomes[..packets.len()];
             self.signature_maker.make(cpu, headers, packets.clone(), for_signatures, signatures);
 
+            if slots.outgrow_cache() {
+                pass!(cpu, signatures.iter().for_each(|&it| slots.prefetch(cpu, it, 0)));
+            }
             pass!(cpu, {
                 let parts = signatures.chunks(MOST_MARKS).zip(outcomes.chunks_mut(MOST_MARKS));
                 for ((signatures, outcomes), unsure) in parts.zip(&mut unsure) {
                     *unsure = guess(slots, signatures, outcomes);
                 }
             });
-            for (start, unsure) in (0..packets.len()).step_by(MOST_MARKS).zip(&mut unsure) {
-                for index in unsure.map(|place| start + place) {
-                    match slots.find(signatures[index]) {
-                        Ok(outcome) => outcomes[index] = outcome,
-                        Err(_) => {
-                            let has_header = signatures[index] != Signature::NO_HEADER;
-                            outcomes[index] =
-                                if has_header { UNANSWERED } else { PacketOutcome::NO_HEADER };
-                            out.searched.push((first + index) as u32);
-                            missed.push(signatures[index]);
-                        }
-                    }
-                }
+            let unsure = &unsure[..packets.len().div_ceil(MOST_MARKS)];
+            if slots.outgrow_cache() {
+                for_each_marked(unsure, |index| {
+                    slots.prefetch(cpu, signatures[index], USUAL_STEPS)
+                });
             }
+            for_each_marked(unsure, |index| match slots.find(signatures[index]) {
+                Ok(outcome) => outcomes[index] = outcome,
+                Err(_) => {
+                    let has_header = signatures[index] != Signature::NO_HEADER;
+                    outcomes[index] =
+                        if has_header { UNANSWERED } else { PacketOutcome::NO_HEADER };
+                    out.searched.push((first + index) as u32);
+                    missed.push(signatures[index]);
+                }
+            });
             out.packets.extend_from_slice(outcomes);
         }
     }
@@ -195,6 +203,16 @@ fn guess(slots: &Slots, signatures: &[Signature], outcomes: &mut [PacketOutcome]
         marks = marks << 1 | u64::from(held != signature);
     }
     Marks(marks)
+}
+
+/// Gives `each` the marked places of a list, whose parts of [`MOST_MARKS`] places have these `marks`.
+#[inline(always)]
+fn for_each_marked(marks: &[Marks], mut each: impl FnMut(usize)) {
+    for (part, marks) in marks.iter().enumerate() {
+        for place in marks.clone() {
+            each(part * MOST_MARKS + place);
+        }
+    }
 }
 
 /// Searches for the packets that `out` lists, and fills in the rest of `out`. Gives how many of them
