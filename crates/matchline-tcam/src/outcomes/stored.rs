@@ -13,6 +13,9 @@ use super::slots::{OutcomeId, PacketOutcome, Slots};
 const ADDRESSES_PER_OUTCOME: usize = 16;
 /// The slots start with room for this many outcomes, and double when that is used up.
 const FIRST_ROOM: usize = 1 << 12;
+/// The lists start with room for up to this many outcomes. Memory that is never written costs
+/// nothing, whereas lists that grew in steps would leave the heap in more pieces with each new table.
+const MOST_RESERVED: usize = 1 << 19;
 
 /// The outcomes that a table has learned since it was last emptied. None is ever changed or
 /// removed, so whoever holds this can count packets by [`OutcomeId`], and read the addresses later.
@@ -61,7 +64,11 @@ impl StoredOutcomes {
     pub(super) fn new(most_outcomes: usize) -> Self {
         debug_assert!((1..=Self::LIMIT).contains(&most_outcomes));
         let slots = Slots::with_room_for(most_outcomes.min(FIRST_ROOM));
-        let lists = AddressLists { ends: vec![0], addresses: Vec::new(), is_full: false };
+        let reserved = most_outcomes.min(MOST_RESERVED);
+        let mut ends = Vec::with_capacity(reserved + 1);
+        ends.push(0);
+        let addresses = Vec::with_capacity(reserved * ADDRESSES_PER_OUTCOME);
+        let lists = AddressLists { ends, addresses, is_full: false };
         Self {
             most_outcomes,
             count: AtomicUsize::new(0),
