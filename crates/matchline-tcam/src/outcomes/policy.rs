@@ -15,7 +15,7 @@ const WINDOW: u64 = 1 << 15;
 /// time that is wrong, as when the process was paused.
 const LEAST_SHARE: (f64, f64) = (0.25, 0.8);
 /// A rest lasts this many packets for each one that missed in the vain attempt before it. That
-/// keeps the cost of all attempts under a tenth, even where a search is cheap.
+/// keeps the cost of all attempts to about a tenth of a long run, even where a search is cheap.
 const REST_PER_MISS: u64 = 32;
 /// The longest rest, in packets, after which traffic that has changed gets its table back.
 const LONGEST_REST: u64 = 1 << 24;
@@ -57,6 +57,7 @@ impl Lookups {
 
     /// The share of such packets that a table must answer to save as much time as it takes.
     fn share_to_pay(&self) -> f64 {
+        // The ones keep a count or a time of zero from making the share NaN.
         let each = |time: Duration, count: u64| (time.as_nanos() + 1) as f64 / (count + 1) as f64;
         let share = each(self.looking_up, self.packets) / each(self.searching, self.misses);
         share.clamp(LEAST_SHARE.0, LEAST_SHARE.1)
